@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fsdstudio.models.declaration import Model, Role
 from fsdstudio.models.parameters import Parameter
-from fsdstudio.registry import dynamic_models, storage_controls
+from fsdstudio.registry import built_in
 
 PAGE = Path(__file__).with_name("models.md")
 ROLES = (
@@ -27,7 +27,7 @@ columns there.
 
 
 def page() -> str:
-    models = [*dynamic_models().values(), *storage_controls().values()]
+    models = [offer for offer in built_in() if isinstance(offer, Model)]
     by_role = {role: sorted((one for one in models if one.role is role), key=lambda one: one.name) for role in ROLES}
     lines = [INTRODUCTION, _row("Role", "Models"), "|---|---|"]
     for role, found in by_role.items():

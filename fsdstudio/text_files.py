@@ -69,14 +69,16 @@ def _decode_line(line: bytes) -> str:
         return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, *, parents: bool = False) -> None:
     """Write UTF-8, as `write_bytes` does."""
-    write_bytes(path, text.encode("utf-8", errors="replace"))
+    write_bytes(path, text.encode("utf-8", errors="replace"), parents=parents)
 
 
-def write_bytes(path: Path, data: bytes) -> None:
-    """Write so that a reader finds the old file or the whole new one and never a part."""
+def write_bytes(path: Path, data: bytes, *, parents: bool = False) -> None:
+    """Write so that a reader finds the old file or the whole new one and never a part. `parents` makes its folder."""
     try:
+        if parents:
+            path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # A pipe or a device must not be replaced.
         else:

@@ -1,5 +1,6 @@
 """The linearised problem, equation (5) of Xu, Jang and Overbye, as a Pyomo model. Every method solves this one."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from pyomo.core.expr import LinearExpression
 from fsdstudio.commitment.catalog import Catalog
 from fsdstudio.simulation.scenario import Floats
 from fsdstudio.simulation.verdicts import METRICS
-from fsdstudio.solvers.declaration import Solver, SolverError
+from fsdstudio.solvers.declaration import PYOMO_LOCK, Solver, SolverError
 
 MILLI = 1000.0
 """Rows are in mHz and mHz/s, where the solver's tolerances do no harm."""
@@ -67,7 +68,7 @@ def slopes(values: Floats, knots: Floats) -> Floats:
     return np.asarray(-np.diff(values) / np.where(widths > 0, widths, np.inf))
 
 
-def solve(model: Any, problem: Linearisation, solver: Solver, time_limit_s: float) -> Floats:
+def solve(model: Any, problem: Linearisation, solver: Solver, options: Any, time_limit_s: float) -> Floats:
     """The cheapest settings that meet every row or, if none do, those that fall least short.
 
     Few rows ever bind, so they join the model only as they are violated.
@@ -77,13 +78,14 @@ def solve(model: Any, problem: Linearisation, solver: Solver, time_limit_s: floa
         for row in _most_violated(unmet, problem.places):
             if row not in model.limits:
                 _add_limit(model, problem, row)
-        if not solver.solve(model, time_limit_s):
-            raise SolverError(f"The solver {solver.name} calls a problem infeasible that always has a solution.")
+        with PYOMO_LOCK if solver.plugin else nullcontext():
+            if not solver.solve(model, options, time_limit_s):
+                raise SolverError("It calls a problem infeasible that always has a solution.")
         filled = np.zeros(problem.benefits.shape[1:])
         for segment, d in model.d.items():
             filled[segment] = d.value or 0.0
         if not np.isfinite(filled).all():
-            raise SolverError(f"The solver {solver.name} returned a value that is not a number.")
+            raise SolverError("It returned a value that is not a number.")
         slacks = np.array([(slack.value or 0.0) / MILLI for slack in model.slack.values()])
         unmet = problem.required - np.tensordot(problem.benefits, filled - problem.filled(problem.centre))
         unmet -= slacks[problem.metrics]

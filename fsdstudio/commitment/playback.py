@@ -17,7 +17,9 @@ def output_steps(trials: Trials, outcome: Outcome, knots: Floats, steps: int) ->
     """[device, segment, step]: how much more each unit of a segment makes the output rise in each step, in MVA."""
     powers = trials.simulator.play_back(outcome.traces, [tuple(knot) for knot in knots.T], steps)
     widths = np.diff(knots)
-    return np.asarray(np.diff(np.diff(powers, axis=0)).swapaxes(0, 1) / np.where(widths > 0, widths, np.inf)[..., None])
+    more = np.diff(powers, axis=0).swapaxes(0, 1) / np.where(widths > 0, widths, np.inf)[..., None]
+    more[..., 0] = 0  # a voltage source answers at the event itself, which counts as a rise in the first step
+    return np.asarray(np.diff(more))
 
 
 def frequency_channels(buses: list[int]) -> list[str]:

@@ -59,7 +59,8 @@ def _solved(problem: Linearisation, catalog: Catalog, settings: Floats) -> tuple
         if catalog.lows[n] > 0 and (z == 0 or settings[n] == 0):
             u.fix(float(settings[n] > 0))
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    return model, catalog.cost(solve(model, problem, highs.HIGHS, _TIME_LIMIT_S))  # another solver may give no duals
+    solved = solve(model, problem, highs.HIGHS, highs.Options(), _TIME_LIMIT_S)  # another solver may give no duals
+    return model, catalog.cost(solved)
 
 
 def _reachable(model: Any) -> bool:

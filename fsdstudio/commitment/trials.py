@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,6 +84,7 @@ class Trials:
         simulator: Simulator,
         limits: BusLimits,
         solver: Solver,
+        solver_options: Any,
         watcher: Watcher,
         cancelled: Callable[[], bool],
     ) -> None:
@@ -100,7 +101,8 @@ class Trials:
         """What an exhaustive search tried."""
         self.deadline = math.inf
         """On the monotonic clock."""
-        self._solver, self._watcher, self._cancelled = solver, watcher, cancelled
+        self._solver, self._solver_options = solver, solver_options
+        self._watcher, self._cancelled = watcher, cancelled
         self._known: dict[Scenario, Outcome] = {}
 
     @property
@@ -146,11 +148,11 @@ class Trials:
         self._watcher.begin("Solving the linearised problem", None, self.secure_cost)
         time_limit_s = min(max(self.deadline - time.monotonic(), 0.1), _LONGEST_SOLVE_S)
         try:
-            return solve(build(problem, self.catalog), problem, self._solver, time_limit_s)
+            return solve(build(problem, self.catalog), problem, self._solver, self._solver_options, time_limit_s)
         except Exception as failure:  # a solver may be anyone's code
             self._check()
-            detail = str(failure) if isinstance(failure, SolverError) else f"{self._solver.name}: {failure!r}"
-            raise Stop("solver_failed", detail) from failure
+            detail = str(failure) if isinstance(failure, SolverError) else repr(failure)
+            raise Stop("solver_failed", f"{self._solver.label}: {detail}") from failure
 
     def _count(self, finished: int) -> None:
         self.simulations += finished

@@ -13,6 +13,7 @@ from fsdstudio.text_files import read_text
 
 _COMMENTS = ("@!", "#", "!", "*")
 _USER_MODELS = ("USRMDL", "USRLOD", "USRBUS", "USRMSC", "USRDCL", "USRFCT", "USRSWS", "USRAUX", "USRBRN")
+_USRMDL_PREAMBLE = 7  # the name, IC, IT, NI, NC, NS and NV, which come before the ICONs and CONs
 
 
 @dataclass(frozen=True)
@@ -68,16 +69,16 @@ def _whole_number(field: str) -> int | None:
 def parameters_of(record: Record, model: Model) -> Any:
     """The record's values as the model's parameters."""
     element = f"{model.name} of unit {record.bus}:{record.id}"
-    declared = model.declared
-    if len(record.values) != len(declared):
+    declared, fields = model.declared, record.values[_USRMDL_PREAMBLE if record.wrapper else 0 :]
+    if len(fields) != len(declared):
         raise error(
-            f"The record has {len(record.values)} values, but the model takes {len(declared)}.",
+            f"The record has {len(fields)} values, but the model takes {len(declared)}.",
             f"Give {', '.join(parameter.name for parameter in declared)}, and end the record with a slash.",
             record.place,
             element,
         )
     values, problems = [], []
-    for parameter, field in zip(declared, record.values, strict=True):
+    for parameter, field in zip(declared, fields, strict=True):
         try:
             values.append(_value(parameter, field))
         except ValueError as objection:
@@ -95,8 +96,6 @@ def _value(parameter: Parameter, field: str) -> float | int | str:
         number = parse_number(field)
     except ValueError:
         raise ValueError("must be a number") from None
-    if parameter.type is int and not number.is_integer():
-        raise ValueError("must be a whole number")
-    if objection := parameter.quantity.objection(number):
+    if objection := parameter.objection(number):
         raise ValueError(objection)
     return parameter.type(number)

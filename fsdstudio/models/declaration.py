@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple
 
 from fsdstudio.models.call_graph import names_used
-from fsdstudio.models.parameters import Parameter
+from fsdstudio.models.parameters import Parameter, declared_in
 from fsdstudio.models.signals import Links, Signals
 
 
@@ -77,7 +77,7 @@ class Model:
     `equations(p, x, u)` and `inject(p, x, u)` are plain scalar Python on parameters, states and `Signals`; the
     simulator compiles them. `equations` passes each state to one block of `blocks.py` and returns the role's
     outputs. `inject`, for machines and converters, returns the Norton current; of the terminal's signals it may read
-    only `voltage` and `frequency`.
+    only `voltage` and `frequency`. A storage control with `inject` is its own converter, and has no output.
     """
 
     name: str
@@ -93,10 +93,13 @@ class Model:
     """Signals that `equations` returns after those of its role."""
     setting_unit: str = ""
     """Of a storage control: the unit of the setting that a commitment chooses."""
+    plugin: str = field(default="", kw_only=True)
+    """Filled in when its plugin is loaded."""
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return _OUTPUTS[self.role] + self.extra_outputs
+        own_converter = self.role is Role.STORAGE_CONTROL and self.inject
+        return (() if own_converter else _OUTPUTS[self.role]) + tuple(self.extra_outputs)
 
     @cached_property
     def inputs(self) -> frozenset[str]:
@@ -111,9 +114,8 @@ class Model:
     @cached_property
     def declared(self) -> tuple[Parameter, ...]:
         """The parameters that a user gives, in DYR order."""
-        defaults = self.parameters._field_defaults
-        return tuple(
-            Parameter(name, get_args(hint)[0], get_args(hint)[1], defaults.get(name))
-            for name, hint in get_type_hints(self.parameters, include_extras=True).items()
-            if get_origin(hint) is Annotated
-        )
+        return declared_in(self.parameters)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} of the plugin {self.plugin}" if self.plugin else self.name

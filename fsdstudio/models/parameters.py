@@ -1,6 +1,7 @@
 """How a model declares its parameters: `T1: Annotated[float, seconds("Valve time constant")]`, in DYR order."""
 
 from dataclasses import dataclass
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,16 @@ class Parameter:
     type: type[float] | type[int] | type[str]
     quantity: Quantity
     default: float | None = None
+
+    def objection(self, value: float) -> str:
+        """As `Quantity.objection`."""
+        return "must be a whole number" if self.type is int and value % 1 else self.quantity.objection(value)
+
+
+def declared_in(named_tuple: type[Any]) -> tuple[Parameter, ...]:
+    """The annotated fields, in their order."""
+    return tuple(
+        Parameter(name, get_args(hint)[0], get_args(hint)[1], named_tuple._field_defaults.get(name))
+        for name, hint in get_type_hints(named_tuple, include_extras=True).items()
+        if get_origin(hint) is Annotated
+    )

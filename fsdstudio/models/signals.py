@@ -63,6 +63,15 @@ class Signals(NamedTuple):
     """ZSORCE of the network file."""
     admittance: complex = 0j
     """The Norton admittance that the machine's or converter's initialiser chose."""
+    p_min: float = 0.0
+    p_max: float = 0.0
+    rating: float = 0.0
+    setting_max: float = 0.0
+    """A storage device's limits of active and apparent power, and its highest setting."""
+
+
+DRIVEN = frozenset({"ifd", "efd", "pm", "vs", "ip_command", "iq_command", "p_order", "q_order", "partner_pm"})
+"""The signals that a model may have as outputs."""
 
 
 class Links(NamedTuple):

@@ -13,7 +13,6 @@ from fsdstudio.operation.assessment import Assessment, ContingencyRun, DeviceUse
 from fsdstudio.operation.preparation import Prepared, prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.problems import InputError, Problem, error
-from fsdstudio.registry import storage_controls
 from fsdstudio.simulation.channels import choose_channels
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario
 from fsdstudio.simulation.verdicts import Verdict, judge, metrics, worst
@@ -108,8 +107,9 @@ def judged(prepared: Prepared, settings: Mapping[str, float], outcomes: Mapping[
         runs.append(ContingencyRun(name, verdict.status, verdict.reasons, tuple(map(tuple, values.tolist()))))
     ranges_mw = {name: one.device_range_mw for name, one in outcomes.items() if not one.diverged}
     telling = [run.name for run in runs if run.status != "secure"] or list(ranges_mw)
+    units = [element.parts[-1].model.setting_unit for element in prepared.system.devices.values()]
     devices = [
-        _use(device, settings[device.name], {name: one[n] for name, one in ranges_mw.items()}, telling)
+        _use(device, units[n], settings[device.name], {name: one[n] for name, one in ranges_mw.items()}, telling)
         for n, device in enumerate(study.devices)
     ]
     return {
@@ -119,10 +119,13 @@ def judged(prepared: Prepared, settings: Mapping[str, float], outcomes: Mapping[
         "_runs": tuple(runs),
         "_devices": tuple(devices),
         "_limits": prepared.limits,
+        "_plugins": prepared.plugins_used(),
     }
 
 
-def _use(device: Device, setting: float, ranges_mw: Mapping[str, Floats], telling: Sequence[str]) -> DeviceUse:
+def _use(
+    device: Device, unit: str, setting: float, ranges_mw: Mapping[str, Floats], telling: Sequence[str]
+) -> DeviceUse:
     """Only the limit on the side of its larger swing counts: that is the side on which it helps."""
     swings = {name: max(one - device.p_initial_mw, key=abs) for name, one in ranges_mw.items()}
     rooms = (device.p_min_mw - device.p_initial_mw, device.p_max_mw - device.p_initial_mw)
@@ -132,7 +135,7 @@ def _use(device: Device, setting: float, ranges_mw: Mapping[str, Floats], tellin
         device.bus,
         device.control,
         setting,
-        storage_controls()[device.control].setting_unit,
+        unit,
         device.price,
         cost=device.price * setting,
         peak_mw=round(float(max(swings.values(), key=abs)), 3) + 0.0 if swings else None,

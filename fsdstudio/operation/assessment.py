@@ -41,6 +41,14 @@ class DeviceUse:
 
 
 @dataclass(frozen=True)
+class PluginUse:
+    name: str
+    version: str
+    sha256: str
+    """Of its source."""
+
+
+@dataclass(frozen=True)
 class Assessment:
     """A commitment, and how the grid fares with it. The worst values are over monitored buses; NaN is unknown."""
 
@@ -50,6 +58,12 @@ class Assessment:
     _runs: tuple[ContingencyRun, ...] = field(repr=False)
     _devices: tuple[DeviceUse, ...] = field(repr=False)
     _limits: BusLimits = field(repr=False, compare=False)
+    _plugins: tuple[PluginUse, ...] = field(repr=False)
+
+    @property
+    def plugins(self) -> dict[str, str]:
+        """The version of each plugin that it rests on, by name."""
+        return {plugin.name: plugin.version for plugin in self._plugins}
 
     @property
     def commitment(self) -> dict[str, float]:
@@ -103,6 +117,7 @@ class Assessment:
             "devices": [asdict(device) for device in self._devices],
             "contingencies": [self._summary(run) for run in self._runs],
             "margins": sorted(self._margins(), key=lambda row: row["margin"]),
+            "plugins": [asdict(plugin) for plugin in self._plugins],
             "problems": [problem.to_dict() for problem in self.problems],
         }
 

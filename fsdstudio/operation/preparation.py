@@ -8,8 +8,10 @@ from functools import cached_property
 from fsdstudio.grid.dynamics.units import StartedGrid, start_units
 from fsdstudio.grid.network import read_network
 from fsdstudio.grid.power_flow import solve_power_flow
+from fsdstudio.operation.assessment import PluginUse
 from fsdstudio.operation.progress import Tally
 from fsdstudio.problems import InputError, Problem, raise_errors
+from fsdstudio.registry import plugins
 from fsdstudio.simulation.cautions import cautions
 from fsdstudio.simulation.flat_start import FlatStart, flat_start
 from fsdstudio.simulation.network_simulator import NetworkSimulator
@@ -17,6 +19,7 @@ from fsdstudio.simulation.system import build_system
 from fsdstudio.simulation.uniform import collapse
 from fsdstudio.simulation.verdicts import bus_limits
 from fsdstudio.study.crosscheck import crosscheck
+from fsdstudio.study.plugin_needs import plugin_problems
 from fsdstudio.study.revalidation import revalidated
 from fsdstudio.study.schema import Study
 
@@ -29,6 +32,7 @@ class Prepared:
     def __init__(self, study: Study, earlier: Iterable[Problem] = ()) -> None:
         self.study = study = revalidated(study)  # a copy, so that the caller's own can be released
         problems = [*(problem for problem in earlier if problem.kind == "error"), *study.problems]
+        problems += plugin_problems(study)
         try:
             started = _start(study, problems)
         except InputError as failure:
@@ -39,6 +43,7 @@ class Prepared:
         self.started, self.grid = started, started.grid
         self.system = build_system(study, started)
         self.problems = (*problems, *cautions(study, self.system), *started.grid.problems, *started.problems)
+        self.plugins = {plugin.name: plugin for plugin in plugins() if plugin.state == "active"}
         self.limits = bus_limits(study, started.grid)
 
     @cached_property
@@ -48,6 +53,10 @@ class Prepared:
     @cached_property
     def flat_start(self) -> FlatStart:
         return flat_start(self.system, self.simulator)
+
+    def plugins_used(self, *more: str) -> tuple[PluginUse, ...]:
+        names = {*(model.plugin for model in self.system.plugged_in), *more}
+        return tuple(PluginUse(name, one.version, one.sha256) for name, one in self.plugins.items() if name in names)
 
     def compile(self, tally: Tally) -> NetworkSimulator:
         tally.begin("Compiling the models (slow only the first time)")

@@ -17,7 +17,7 @@ from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Binding, Pricing, Result
 from fsdstudio.problems import Place, error
-from fsdstudio.registry import solvers
+from fsdstudio.registry import solvers, whereabouts
 from fsdstudio.simulation.verdicts import SIGNS, metrics
 from fsdstudio.study.crosscheck import require_assessable
 from fsdstudio.study.schema import LIMIT_KEYS, Study
@@ -47,6 +47,9 @@ def solve(
     method_name, solver_name = method or options.method or DEFAULT_METHOD, solver or options.solver
     chosen_method = _named("method", method_name, METHODS, Place() if method else study.place_of("commitment.method"))
     chosen_solver = _named("solver", solver_name, solvers(), Place() if solver else study.place_of("commitment.solver"))
+    given = options.solver_options if solver_name == options.solver else {}
+    kinds = {one.name: one.type for one in chosen_solver.declared}
+    solver_options = chosen_solver.options(**{name: kinds[name](value) for name, value in given.items()})
     if time_limit_s is not None and not 0 < time_limit_s <= math.inf:
         raise error(f"The time limit of {time_limit_s:g} s is not above zero.", "Give seconds, or leave it out.")
     if not study.devices:
@@ -56,7 +59,8 @@ def solve(
 
     tally = Tally(progress)
     simulator = prepared.compile(tally)
-    trials = Trials(study, simulator, prepared.limits, chosen_solver, tally, (cancel or threading.Event()).is_set)
+    cancelled = (cancel or threading.Event()).is_set
+    trials = Trials(study, simulator, prepared.limits, chosen_solver, solver_options, tally, cancelled)
     began = time.perf_counter()
     trials.simulations += 1  # the flat start
     if prepared.flat_start.cause:
@@ -69,6 +73,7 @@ def solve(
     best = trials.best
     settings = {device.name: best.settings[n] if best else 0.0 for n, device in enumerate(study.devices)}
     fields = judged(prepared, settings, best.outcomes if best else {})
+    fields["_plugins"] = prepared.plugins_used(chosen_solver.plugin)
     if fields["status"] == "insecure":
         fields["status"] = "infeasible"
     return Result(
@@ -112,5 +117,6 @@ def _point(trials: Trials, trial: Trial) -> tuple[Any, ...]:
 
 def _named(kind: str, name: str, known: Mapping[str, T], place: Place) -> T:
     if name not in known:
-        raise error(f"There is no {kind} '{name}'.", suggestion(name, known), place)
+        hint = whereabouts(name) if kind == "solver" else ""
+        raise error(f"There is no {kind} '{name}'.", f"{suggestion(name, known)} {hint}".strip(), place)
     return known[name]

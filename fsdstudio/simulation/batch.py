@@ -12,7 +12,7 @@ from fsdstudio.simulation.channels import Channel
 from fsdstudio.simulation.circuit import Circuit, Switch
 from fsdstudio.simulation.lanes import LANES, aligned_rows, store
 from fsdstudio.simulation.layout import Layout
-from fsdstudio.simulation.program import ANGLE_SPREAD, FREQUENCY_SPREAD
+from fsdstudio.simulation.program import ANGLE_SPREAD, FREQUENCY_SPREAD, RAISED
 from fsdstudio.simulation.scenario import Floats, Outcome, Probe, Scenario
 from fsdstudio.simulation.step_loop import compiled_advance
 from fsdstudio.simulation.swings import SAMPLE_S, growing_swing_hz
@@ -38,7 +38,7 @@ class Batch:
         self._system, self._circuit, self._layout, self._channels = system, circuit, layout, channels
         self._step_s, self._steps, self._count = step_s, steps, len(scenarios)
         self._rows = aligned_rows(layout.rest)
-        self._advance = compiled_advance(layout.program)
+        self._program, self._advance = layout.program, compiled_advance(layout.program)
         self._recorded = np.array(sorted({row for one in channels.values() for row in one.rows}), np.uint32)
         self._traces = np.empty((steps + 1, len(self._recorded), LANES))
         self._now = 0.0
@@ -74,8 +74,8 @@ class Batch:
             if moment in self._due:
                 self._act(self._due[moment])
             for lane, probe in self._probes.get(moment, ()):
-                device = list(self._system.devices.values())[probe.device]
-                store(rows, self._layout.signals[device]["probe"], lane, probe.power_mva / BASE_MVA)
+                probed = self._layout.signals[self._system.probed[probe.device]]
+                store(rows, probed["probe"], lane, probe.power_mva / BASE_MVA)
             if moment in (half, three_quarters, steps):
                 spreads[moment] = rows[FREQUENCY_SPREAD].copy()
                 rows[FREQUENCY_SPREAD] = 0.0
@@ -96,7 +96,7 @@ class Batch:
 
     def _call(self, steps: int, fraction: float, end: float) -> None:
         first, step_s, whole = math.floor(self._now), fraction * self._step_s, end == math.floor(end)
-        self._advance(self._layout.program, self._rows, first, steps, step_s, whole, self._recorded, self._traces)
+        self._advance(self._program, self._rows, first, steps, step_s, whole, self._recorded, self._traces)
         self._now = end
 
     def _act(self, actions: list[tuple[int, Action]]) -> None:
@@ -128,7 +128,7 @@ class Batch:
         layout, at, nominal_hz = self._layout, self._layout.at, self._system.grid.frequency_hz
         values, nodes = self._rows[:, lane], np.array([bus.node for bus in self._system.grid.buses])
         diverged = not np.isfinite(values[layout.first_state : layout.first_signal]).all()
-        diverged |= not np.isfinite(values[at.voltage : at.guess]).all()
+        diverged |= not np.isfinite(values[at.voltage : at.guess]).all() or math.isnan(values[RAISED])
         gain_hz = math.nan if diverged else nominal_hz
         islands = values[layout.node_islands + nodes].astype(int)
         stayed_low = values[at.longest_low_s + nodes] > _SUPPLY_LOST_AFTER_S + 1e-9

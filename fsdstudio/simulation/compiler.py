@@ -6,7 +6,6 @@ to a small module of its own, named by a digest of all the code that it reaches.
 
 import atexit
 import hashlib
-import inspect
 import os
 import shutil
 import sys
@@ -22,18 +21,21 @@ import appdirs
 import numba
 from numba.extending import register_jitable
 
-from fsdstudio.models.call_graph import reached, used_globals
+from fsdstudio.models.call_graph import reached
+from fsdstudio.simulation.fingerprint import fingerprint
 
 # No exceptions, and only those liberties with floating point that keep NaN and the order of sums.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
 _lock = threading.Lock()
+_GENERATORS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "lanes.py"))
+_TOOLS = numba.__version__, sys.version, hashlib.sha256(_GENERATORS).hexdigest()
 
 
 def compile_entry(name: str, source: str, names: Mapping[str, Any], signature: Any, *, callback: bool = False) -> Any:
     """The function `entry` of `source`, whose globals are `names`: as a C callback, or to call without the GIL."""
     with _lock:
         draft = _module(name, source, names, Path(name))
-        digest = _digest(source, draft, signature)
+        digest = fingerprint(draft.entry, source, str(signature), _TOOLS)
         module_name = f"fsdstudio_{name}_{digest}"
         for folder in _folders(module_name):
             try:
@@ -68,19 +70,6 @@ def _module(name: str, source: str, names: Mapping[str, Any], path: Path) -> Mod
     vars(module).update(names, __file__=str(path))
     exec(compile(source, path, "exec"), vars(module))
     return module
-
-
-def _digest(source: str, module: ModuleType, signature: Any) -> str:
-    functions = reached(module.entry)
-    values = [value for function in functions for value in used_globals(function)]
-    definitions: list[Any] = [*functions, *(value for value in values if isinstance(value, type))]
-    files = {Path(inspect.getfile(one)) for one in definitions if one.__module__ not in (module.__name__, "builtins")}
-    files |= {Path(__file__), Path(__file__).with_name("lanes.py")}
-    constants = [value for value in values if isinstance(value, int | float | complex | tuple)]
-    digest = hashlib.sha256(repr((source, constants, str(signature), numba.__version__)).encode())
-    for content in sorted(file.read_bytes() for file in files):
-        digest.update(content)
-    return digest.hexdigest()[:20]
 
 
 def _folders(name: str) -> Iterator[Path]:

@@ -26,6 +26,8 @@ def flat_start(system: System, simulator: Simulator) -> FlatStart:
     idle = Scenario(None, (0.0,) * len(system.devices))
     [outcome] = simulator.run([idle])
     drift_hz = float(abs(np.array([outcome.nadir_hz, outcome.zenith_hz]) - system.grid.frequency_hz).max())
+    if outcome.culprit:
+        return FlatStart(drift_hz, f"With no event, the run diverges. {outcome.culprit}", "a plugin")
     if outcome.lost_supply.any():
         bus = system.grid.buses[outcome.lost_supply.argmax()].number
         cause = "Even with no event it has no supply: its island has no machine model, or its voltage is too low."
@@ -40,7 +42,7 @@ def flat_start(system: System, simulator: Simulator) -> FlatStart:
         key=lambda one: one[0],
     )
     if not motion < _AT_REST:
-        return FlatStart(drift_hz, f"{what}: its {part.model.name} does not start at rest.", element.name)
+        return FlatStart(drift_hz, f"{what}: its {part.model.label} does not start at rest.", element.name)
     return FlatStart(
         drift_hz, f"{what}: the case is unstable, and this unit moves first.", _first(system, simulator, idle)
     )

@@ -1,9 +1,10 @@
 """Writes and compiles a model's kernel: a flat loop over the model's units, with its equations inlined.
 
-Every kernel has the signature `lanes.KERNEL`. Each unit has one line in `table` (its constant signals, then its
-parameters) and one in `wires` (the rows of its terminal, its first state, its variable signals and its outputs).
+Every kernel has the signature `lanes.KERNEL`. Each unit has one line in `table` (the constant signals that it reads,
+then its parameters) and one in `wires` (the rows of its terminal, its first state, its other inputs and its outputs).
 """
 
+import math
 import re
 from collections.abc import Mapping
 from functools import cache
@@ -16,7 +17,9 @@ from fsdstudio.models.blocks import State
 from fsdstudio.models.declaration import Model
 from fsdstudio.models.signals import Signals
 from fsdstudio.simulation import lanes, wiring
+from fsdstudio.simulation.compile_errors import compile_error
 from fsdstudio.simulation.compiler import compile_entry
+from fsdstudio.simulation.program import RAISED
 from fsdstudio.simulation.wiring import COMPLEX, CONSTANTS, VARIABLES, Terminal
 
 _TEMPLATE = """\
@@ -42,15 +45,12 @@ def advance_lane(lane, rows, terminal, first, w, p, c, step_s, predicting):
     {integrate}
 
 
-def entry(phase, count, rows_address, table_address, wires_address, step_s):
-    rows = carray(rows_address, (1, LANES), float64)
-    table = carray(table_address, (count, {table_width}), float64)
-    wires = carray(wires_address, (count, {wires_width}), uint32)
+def run_units(phase, count, rows, table, wires, step_s):
     for unit in range(count):
         terminal = Terminal({terminal})
         first = wires[unit, {first}]
-        w = ({wires},)
-        c = ({constants},)
+        w = ({wires})
+        c = ({constants})
         p = Parameters({parameters})
         if phase == INJECT:
             {inject}
@@ -58,11 +58,22 @@ def entry(phase, count, rows_address, table_address, wires_address, step_s):
             each_lane(observe_lane, rows, terminal, first, w, p, c)
         else:
             each_lane(advance_lane, rows, terminal, first, w, p, c, step_s, float(CORRECT - phase))
+
+
+def entry(phase, count, rows_address, table_address, wires_address, step_s):
+    rows = carray(rows_address, (1, LANES), float64)
+    table = carray(table_address, (count, {table_width}), float64)
+    wires = carray(wires_address, (count, {wires_width}), uint32)
+    try:
+        run_units(phase, count, rows, table, wires, step_s)
+    except Exception:  # a callback would swallow it, and the run would go on with this model frozen
+        for lane in range(LANES):
+            rows[RAISED, lane] = nan
 """
 
 
 def table_line(part: Part) -> list[float]:
-    constants = [complex(getattr(part.signals, name)) for name in CONSTANTS]
+    constants = [complex(getattr(part.signals, name)) for name in _constants(part.model)]
     parameters = [0.0 if isinstance(value, str) else float(value) for value in part.start.parameters]
     return [number for value in constants for number in (value.real, value.imag)] + parameters
 
@@ -70,34 +81,49 @@ def table_line(part: Part) -> list[float]:
 def wires_line(
     model: Model, terminal: Terminal, first: int, reads: Mapping[str, int], writes: Mapping[str, int]
 ) -> list[int]:
-    return [*terminal, first, *(reads[name] for name in VARIABLES), *(writes[name] for name in model.outputs)]
+    return [*terminal, first, *(reads[name] for name in _variables(model)), *(writes[name] for name in model.outputs)]
 
 
 @cache
 def kernel(model: Model) -> Any:
     """The compiled callback; `.address` is where to call it."""
     names = {**vars(lanes), **vars(wiring), "carray": numba.carray, "float64": numba.float64, "uint32": numba.uint32}
+    names |= {"nan": math.nan, "RAISED": RAISED}
     names = {name: value for name, value in names.items() if not name.startswith("_")}
     names |= {"Signals": Signals, "State": State, "Parameters": model.parameters, "States": model.states}
     names |= {"inject": model.inject, "equations": model.equations}
-    return compile_entry(re.sub(r"\W", "_", model.name), _source(model), names, lanes.KERNEL, callback=True)
+    try:
+        return compile_entry(re.sub(r"\W", "_", model.name), _source(model), names, lanes.KERNEL, callback=True)
+    except Exception as failure:
+        if model.plugin:
+            raise compile_error(model, failure) from failure
+        raise
+
+
+def _constants(model: Model) -> list[str]:
+    metering = ("base_mva", "system_base_mva", "admittance") if model.inject else ()
+    return [name for name in CONSTANTS if name in model.inputs or name in metering]
+
+
+def _variables(model: Model) -> list[str]:
+    return [name for name in VARIABLES if name in model.inputs]
 
 
 def _source(model: Model) -> str:
-    state_count, constant_count = len(model.states._fields), 2 * len(CONSTANTS)
+    state_count, constant_count = len(model.states._fields), 2 * len(_constants(model))
     table_width = constant_count + len(model.parameters._fields)
     first = len(Terminal._fields)
-    wires_width = first + 1 + len(VARIABLES) + len(model.outputs)
+    wires_width = first + 1 + len(_variables(model)) + len(model.outputs)
     states = ", ".join(f"State(rows[first + {2 * k}, lane], still())" for k in range(state_count))
-    outputs = ", ".join(f"rows[w[{len(VARIABLES) + k}], lane]" for k in range(len(model.outputs)))
+    outputs = ", ".join(f"rows[w[{len(_variables(model)) + k}], lane]" for k in range(len(model.outputs)))
     call = "equations(p, x, signals(lane, rows, w[0], w, c))" if model.equations else "pass"
     integrations = [
         f"integrate(lane, rows, first + {2 * k}, x[{k}], running, step_s, predicting)" for k in range(state_count)
     ]
     return _TEMPLATE.format(
-        signals=", ".join(_signal(name) for name in Signals._fields),
+        signals=", ".join(_signal(model, name) for name in Signals._fields),
         states=f"States({states})" if states else "None",
-        meter=f"meter(lane, rows, terminal, {_signal('admittance')})" if model.inject else "",
+        meter=f"meter(lane, rows, terminal, {_signal(model, 'admittance')})" if model.inject else "",
         evaluate=f"{outputs} = {call}" if outputs else call,
         integrate="\n    ".join(integrations),
         inject="each_lane(inject_lane, rows, terminal, first, w, p, c)" if model.inject else "pass",
@@ -111,13 +137,15 @@ def _source(model: Model) -> str:
     )
 
 
-def _signal(name: str) -> str:
+def _signal(model: Model, name: str) -> str:
+    if name not in (*_constants(model), *_variables(model)):
+        return repr(Signals._field_defaults[name])
     if name in CONSTANTS:
-        column = 2 * CONSTANTS.index(name)
+        column = 2 * _constants(model).index(name)
         return f"complex(c[{column}], c[{column + 1}])" if name in COMPLEX else f"c[{column}]"
-    row = "voltage" if name == "voltage" else f"w[{VARIABLES.index(name)}]"
+    row = "voltage" if name == "voltage" else f"w[{_variables(model).index(name)}]"
     return f"load(rows, {row}, lane)" if name in COMPLEX else f"rows[{row}, lane]"
 
 
 def _columns(array: str, start: int, stop: int) -> str:
-    return ", ".join(f"{array}[unit, {column}]" for column in range(start, stop))
+    return "".join(f"{array}[unit, {column}], " for column in range(start, stop))

@@ -31,6 +31,7 @@ class Layout:
         self._values = [0.0] * FIXED_ROWS
         self._copies: list[tuple[int, int, int]] = []
         self._watched: set[int] = set()
+        self.reads: dict[Part, dict[str, int]] = {}
         self._arrays: list[NDArray[Any]] = []  # kernels hold their addresses
 
         window_steps = round(study.limits.rocof_window_s / step_s)
@@ -164,9 +165,9 @@ class Layout:
         first_copy, wires = len(self._copies), []
         for element, part, status in members:
             rows = self._linked_rows(element, part)
-            reads = {name: rows.get(name, ZERO) for name in VARIABLES}
+            self.reads[part] = reads = {name: rows.get(name, ZERO) for name in VARIABLES if name in model.inputs}
             if count > 1:
-                reads |= {name: self._private(name, reads[name]) for name in VARIABLES if name in model.inputs}
+                reads = {name: self._private(name, row) for name, row in reads.items()}
             guess, norton = self.at.guess + 2 * element.node, self._add(0j) if model.inject else ZERO
             terminal = Terminal(
                 status, rows["voltage"], guess, norton, *(rows[n] for n in ("current", "vt", "pe", "qe"))
@@ -196,10 +197,11 @@ class Layout:
         ranges_mw = {system.devices[one.name]: one.p_max_mw - one.p_min_mw for one in study.devices}
         powers = np.zeros(self._circuit.nodes, complex)
         for element in following:
+            cancelled = abs(element.admittance) if element in ranges_mw else 0.0
             rated_mva = element.signals.base_mva * max(
                 abs(element.signals.current), bool(element.parts[0].model.equations)
             )
-            powers[element.node] += ranges_mw.get(element, rated_mva) / system.grid.base_mva
+            powers[element.node] += max(ranges_mw.get(element, rated_mva) / system.grid.base_mva, cancelled)
         return float(np.clip(abs(self._circuit.voltage_change(powers)).max(), 0.01, 1.0))
 
 

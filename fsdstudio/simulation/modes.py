@@ -8,24 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdstudio.grid.dynamics.element import Element, Part
-from fsdstudio.models.evaluation import as_states, evaluate, starting_values
+from fsdstudio.models.evaluation import evaluate, injected, starting_values
 from fsdstudio.simulation.circuit import Complexes
 
 _NUDGE = 1e-7
 
 
-def controller_modes(part: Part) -> Complexes:
-    model, start = part.model, part.start
-    own = _modes(lambda x: evaluate(model, start.parameters, x, part.signals)[0], starting_values(model, start))
+def controller_modes(part: Part, setting: float = 0.0) -> Complexes:
+    model, start, u = part.model, part.start, part.signals._replace(setting=setting)
+    own = _modes(lambda x: evaluate(model, start.parameters, x, u)[0], starting_values(model, start))
     return np.append(own, np.negative(start.limiter_rates))
 
 
-def source_modes(part: Part) -> Complexes:
+def source_modes(part: Part, setting: float = 0.0) -> Complexes:
     """Against a stiff terminal voltage, where a machine is at its fastest."""
-    model, p, u = part.model, part.start.parameters, part.signals
+    model, p, u = part.model, part.start.parameters, part.signals._replace(setting=setting)
 
     def rates(x: Sequence[float]) -> list[float]:
-        current = _current(part, x)
+        current = _current(part, x, setting=setting)
         power = u.voltage * current.conjugate()
         return evaluate(model, p, x, u._replace(current=current, pe=power.real, qe=power.imag))[0]
 
@@ -84,9 +84,8 @@ def _chain(
 
 
 def _current(source: Part, x: Sequence[float], **orders: Any) -> complex:
-    assert source.model.inject
     u = source.signals._replace(**orders)
-    return source.model.inject(source.start.parameters, as_states(source.model, x), u) - u.admittance * u.voltage
+    return injected(source.model, source.start.parameters, x, u) - u.admittance * u.voltage
 
 
 def _modes(rates: Callable[[Sequence[float]], Sequence[float]], rest: Sequence[float]) -> Complexes:

@@ -12,6 +12,7 @@ from fsdstudio.grid.dynamics.element import Element
 from fsdstudio.simulation.batch import Batch, position
 from fsdstudio.simulation.channels import Channel, all_channels
 from fsdstudio.simulation.circuit import Circuit, Complexes
+from fsdstudio.simulation.culprits import Rerun
 from fsdstudio.simulation.lanes import LANES
 from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.playback import Playback
@@ -70,8 +71,12 @@ class NetworkSimulator:
             members = [scenarios[index] for index in indices]
             last_event = self._last_event(members[0])
             steps = self._steps(duration_s) if duration_s else last_event + self._steps(self._duration_s)
-            batch = Batch(self._system, self._circuit, self._layout, members, chosen, self.step_s, steps)
-            return dict(zip(indices, batch.run(stop, min(last_event, steps - 1)), strict=False))
+            case, settled_from = (self._system, self._circuit, self._layout), min(last_event, steps - 1)
+            found = Batch(*case, members, chosen, self.step_s, steps).run(stop, settled_from)
+            for k in (k for k, outcome in enumerate(found) if outcome.diverged and self._system.plugged_in):
+                rerun = Rerun(*case, members[k : k + 1], chosen, self.step_s, steps)
+                found[k] = rerun.explain(found[k], stop, settled_from)
+            return dict(zip(indices, found, strict=False))
 
         outcomes: dict[int, Outcome] = {}
         pool = ThreadPoolExecutor(self._threads)

@@ -18,7 +18,9 @@ from fsdstudio.simulation.program import Groups, Indices
 from fsdstudio.simulation.scenario import Floats, Settings
 from fsdstudio.simulation.step_loop import Traces, copy_out
 from fsdstudio.simulation.system import System
-from fsdstudio.simulation.wiring import CORRECT, INJECT, OBSERVE, PREDICT
+from fsdstudio.simulation.wiring import COMPLEX, CORRECT, INJECT, OBSERVE, PREDICT
+
+_ELSEWHERE = ("remote_", "second_remote_", "branch_")
 
 
 class Playback:
@@ -29,6 +31,9 @@ class Playback:
         sources = {row: row for one in devices for row in (layout.sensed[one], statuses[one])}
         for offset in {2 * one.node + part for one in devices for part in (0, 1)}:
             sources |= {at.voltage + offset: at.voltage + offset, at.guess + offset: at.voltage + offset}
+        for name, row in (read for one in devices for part in one.parts for read in layout.reads[part].items()):
+            if name.startswith(_ELSEWHERE):
+                sources |= {row + k: row + k for k in range(2 if name in COMPLEX else 1)}
         self._sources = sources
         self.channels = {f"_row:{row}": Channel((row,), np.copy) for row in sources.values()}
         """What a run must record to be played back."""

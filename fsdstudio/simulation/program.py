@@ -13,7 +13,8 @@ Groups = NDArray[np.int64]
 ZERO, DUMP = 0, 2  # a complex zero, and a place for outputs that nothing reads
 MISMATCH, LOW, HIGH = 3, 4, 5  # scratch
 FREQUENCY_SPREAD, ANGLE_SPREAD = 6, 7  # the largest so far within one island, in pu and radians
-FIXED_ROWS = 8
+RAISED = 8  # NaN once a model's equations have raised an exception, in any lane
+FIXED_ROWS = 9
 
 
 class NodeRows(NamedTuple):

@@ -45,6 +45,8 @@ class Outcome:
     final_slope_hz_per_s: Floats
     """Of the centre of inertia of the bus's island, over the last second."""
     diverged: bool = False
+    culprit: str = ""
+    """If it diverged because a plugin's model returned NaN, a sentence that says so."""
     lost_synchronism: bool = False
     spreads_hz: tuple[float, float] = (0.0, 0.0)
     """The widest spread of one island's bus frequencies, in the third and in the last quarter of the run."""

@@ -9,11 +9,12 @@ from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.simulation.circuit import Circuit, Complexes
 from fsdstudio.simulation.modes import controller_modes, frequency_loop_modes, source_modes, voltage_loop_modes
 from fsdstudio.simulation.system import System
-from fsdstudio.study.schema import Study
+from fsdstudio.study.schema import Device, Study
 
 DEFAULT_STEP_S = 1 / 120
 _SHORTEST_STEP_S = 1e-4
 _MOST_SUBSTEPS = 256
+_SMALL_SHARE = 0.01
 # How far one step may miss a mode, as a share of what the mode decays by. Sub-steps are cheap, so they are held closer.
 _STEP_ERROR, _SUBSTEP_ERROR = 0.25, 0.1
 
@@ -43,11 +44,13 @@ def _follows(modes: Complexes, step_s: float, share: float) -> bool:
 
 def _network_modes(study: Study, system: System, circuit: Circuit) -> Iterator[Complexes]:
     """A loop through the network is fastest when all its elements move together, each at its highest setting."""
+    offered = {system.devices[one.name]: one for one in study.devices if one.available and one.setting_max}
     for element in (one for one in system.elements if one.parts):
-        yield source_modes(element.parts[0])
-        yield from (controller_modes(part) for part in element.parts if system.acts_at_once(part.model))
+        for setting in _telling_settings(offered.get(element)):
+            yield source_modes(element.parts[0], setting)
+            yield from (controller_modes(part, setting) for part in element.parts if system.acts_at_once(part.model))
 
-    settings = {system.devices[one.name]: one.setting_max for one in study.devices if one.available and one.setting_max}
+    settings = {element: one.setting_max for element, one in offered.items() if not element.parts[-1].model.inject}
     for device, impedance in _shared_impedances(settings, system, circuit):
         yield frequency_loop_modes(device, settings[device], abs(impedance), study.simulation.frequency_lag_s)
 
@@ -56,6 +59,11 @@ def _network_modes(study: Study, system: System, circuit: Circuit) -> Iterator[C
     ]
     for inverter, impedance in _shared_impedances(dict.fromkeys(inverters, 1.0), system, circuit):
         yield voltage_loop_modes(inverter, impedance)
+
+
+def _telling_settings(device: Device | None) -> list[float]:
+    """A control may be at its fastest at either end of its range."""
+    return [device.setting_min or _SMALL_SHARE * device.setting_max, device.setting_max] if device else [0.0]
 
 
 def _shared_impedances(

@@ -9,7 +9,7 @@ from fsdstudio.models.declaration import Model, Role
 from fsdstudio.models.loads import static
 from fsdstudio.problems import error
 from fsdstudio.simulation import uniform
-from fsdstudio.simulation.devices import Sensor, build_device, build_sensor
+from fsdstudio.simulation.devices import Sensor, build_device, build_sensor, probed_converter
 from fsdstudio.study.schema import Device, Event, Simulation, Study
 from fsdstudio.study.targets import target
 
@@ -41,12 +41,19 @@ class System:
     """For each contingency, when its last event begins."""
     sensors: dict[Element, Sensor]
     """For each device."""
+    probed: tuple[Element, ...]
+    """For each device, the converter that delivers a search's probe."""
     frame: Element | None
     """In the uniform-frequency model, the element whose speed is every bus's frequency."""
 
+    @property
+    def plugged_in(self) -> list[Model]:
+        """The models that come from plugins."""
+        return list(dict.fromkeys(part.model for one in self.elements for part in one.parts if part.model.plugin))
+
     def acts_at_once(self, controller: Model) -> bool:
         """Whether its output goes straight into an injected current, with no state between."""
-        in_device = controller.role in (Role.STORAGE_CONTROL, Role.DEVICE_MODULE)
+        in_device = controller.role in (Role.STORAGE_CONTROL, Role.DEVICE_MODULE) and not controller.inject
         return in_device or (self.frame is not None and controller.role is Role.GOVERNOR)
 
 
@@ -55,7 +62,7 @@ def build_system(study: Study, started: StartedGrid) -> System:
     nodes = {bus.number: bus.node for bus in grid.buses}
     units = {unit.name: element for unit, element in zip(grid.units, started.units, strict=True)}
     loads = {load: _load(f"load {load.bus}:{load.id}", load.node, load.power_mva, grid, options) for load in grid.loads}
-    devices = {device.name: build_device(device, nodes[device.bus], grid) for device in study.devices}
+    devices = {device.name: build_device(device, nodes[device.bus], grid, options) for device in study.devices}
     fixed = [
         constant_power(terminal(one.name, one.node, one.power_mva, grid.base_mva, grid)) for one in grid.injections
     ]
@@ -82,8 +89,10 @@ def build_system(study: Study, started: StartedGrid) -> System:
     delays_s = {one.name: max((event.delay_s for event in one.events), default=0.0) for one in study.contingencies}
     sensors = {devices[device.name]: build_sensor(device, units, grid) for device in study.devices}
     frame = uniform.frame(grid) if options.model == "uniform" else None
-    elements = (*units.values(), *loads.values(), *fixed, *devices.values(), *dormant, *filter(None, [frame]))
-    return System(grid, elements, units, devices, actions, delays_s, sensors, frame)
+    probed = tuple(probed_converter(device, grid) for device in devices.values())
+    storage = dict.fromkeys([*devices.values(), *probed])
+    elements = (*units.values(), *loads.values(), *fixed, *storage, *dormant, *filter(None, [frame]))
+    return System(grid, elements, units, devices, actions, delays_s, sensors, probed, frame)
 
 
 def _load(name: str, node: int, drawn_mva: complex, grid: Grid, options: Simulation) -> Element:

@@ -82,7 +82,8 @@ def judge(outcome: Outcome, limits: BusLimits) -> Verdict:
     if outcome.diverged or not np.isfinite(metrics(outcome)).all():
         if outcome.lost_synchronism:
             return Verdict("insecure", ("Machines lose synchronism, and the run then diverges.",), sound=False)
-        return Verdict("not_assessed", ("The run diverges numerically: the voltages may have collapsed.",), sound=False)
+        cause = outcome.culprit or "The run diverges numerically: the voltages may have collapsed."
+        return Verdict("not_assessed", (cause,), sound=False)
     failures, violations = tuple(_failures(outcome, limits)), tuple(_violations(outcome, limits))
     if failures or violations:
         return Verdict("insecure", failures + violations, sound=not failures)

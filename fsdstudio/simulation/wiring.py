@@ -13,7 +13,7 @@ OBSERVE = 1  # write the outputs
 PREDICT = 2  # write the outputs, and take the first stage of Heun's method
 CORRECT = 3  # the same, with the second stage
 
-CONSTANTS = ("base_mva", "partner_base_mva", "system_base_mva", "nominal_hz", "source_impedance", "admittance")
+CONSTANTS = Signals._fields[Signals._fields.index("base_mva") :]
 VARIABLES = tuple(name for name in Signals._fields if name not in CONSTANTS)
 COMPLEX = frozenset(name for name, default in Signals._field_defaults.items() if isinstance(default, complex))
 

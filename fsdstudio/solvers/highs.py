@@ -4,27 +4,30 @@ Pyomo's own interfaces to HiGHS redirect the process's output streams during a s
 has other threads or no console. This way touches no stream.
 """
 
-import threading
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-import pluggy
 
-from fsdstudio.solvers.declaration import Solver, SolverError
-
-hookimpl = pluggy.HookimplMarker("fsdstudio")
-_compiling = threading.Lock()  # Pyomo's compiler keeps state in its class
+from fsdstudio.models.parameters import Quantity
+from fsdstudio.solvers.declaration import PYOMO_LOCK, Solver, SolverError
 
 
-def solve(model: Any, time_limit_s: float) -> bool:
+class Options(NamedTuple):
+    relative_gap: Annotated[float, Quantity("Share of the cost within which a solution is accepted", signed=False)] = (
+        1e-4
+    )
+
+
+def solve(model: Any, options: Options, time_limit_s: float) -> bool:
     """Also fills the suffix `dual`, if the model has one and no free integer variable."""
     import highspy
     from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-    with _compiling:
+    with PYOMO_LOCK:
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option, value in {"output_flag": False, "threads": 1, "time_limit": float(time_limit_s)}.items():
+    limits = {"time_limit": float(time_limit_s), "mip_rel_gap": float(options.relative_gap)}
+    for option, value in {"output_flag": False, "threads": 1, **limits}.items():
         highs.setOptionValue(option, value)
     highs.passModel(_problem(form, highspy))
     highs.run()
@@ -56,9 +59,4 @@ def _problem(form: Any, highspy: Any) -> Any:
     return problem
 
 
-HIGHS = Solver("highs", solve)
-
-
-@hookimpl
-def fsdstudio_solvers() -> list[Solver]:
-    return [HIGHS]
+HIGHS = Solver("highs", "HiGHS", solve, Options)

@@ -1,16 +1,14 @@
 """Reads the device catalog."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from fsdstudio.models.declaration import Model
 from fsdstudio.problems import Problem
+from fsdstudio.registry import storage_controls, whereabouts
 from fsdstudio.study.schema import Device
 from fsdstudio.study.spelling import squeezed, suggestion
 from fsdstudio.study.tables import Column, Row, read_table
-
-if TYPE_CHECKING:
-    from fsdstudio.models.declaration import Model
 
 COLUMNS = (
     Column("name", required=True),
@@ -30,27 +28,26 @@ _OWN = {column.name for column in COLUMNS}
 _SUMMARIES = {"total", "totals", "subtotal", "grandtotal", "sum", "average"}
 
 
-def known_controls() -> Mapping[str, "Model"]:
-    from fsdstudio.registry import storage_controls  # loads the models, and numba with them
-
-    return storage_controls()
-
-
-def device_columns() -> tuple[Column, ...]:
-    """`COLUMNS`, and one for each parameter of any control."""
-    parameters = {parameter.name for control in known_controls().values() for parameter in control.declared}
-    return *COLUMNS, *(Column(name, float) for name in sorted(parameters - _OWN))
+def device_columns(controls: Iterable[Model] | None = None) -> tuple[Column, ...]:
+    """`COLUMNS`, and one for each parameter of these controls, or of any."""
+    declared = [one for control in controls or storage_controls().values() for one in control.declared]
+    names = {squeezed(one.name): one.name for one in reversed(declared)}
+    return *COLUMNS, *(Column(name, float) for name in sorted(names.values()))
 
 
-def control_named(typed: str) -> "Model | None":
+def control_named(typed: str) -> Model | None:
     """An empty name is the default control."""
     wanted = squeezed(typed or Device.model_fields["control"].default)
-    return next((model for name, model in known_controls().items() if squeezed(name) == wanted), None)
+    return next((model for name, model in storage_controls().items() if squeezed(name) == wanted), None)
 
 
 def read_devices(path: Path) -> tuple[tuple[Device, ...], list[Problem]]:
-    """The valid devices, and every problem in the table."""
-    table = read_table(path, device_columns(), "devices")
+    """The valid devices, and every problem in the table. A plugin that no row names has no say in how it is read."""
+    controls = [control for control in storage_controls().values() if not control.plugin]
+    table = read_table(path, device_columns(controls), "devices")
+    named = (control_named(str(row.values.get("control", ""))) for row in table.rows)
+    if plugged_in := [control for control in named if control and control.plugin]:
+        table = read_table(path, device_columns([*controls, *dict.fromkeys(plugged_in)]), "devices")
     table.reject_repeats("name", "Give each device a name of its own.")
     devices = [_device(row) for row in table.rows]
     return tuple(filter(None, devices)), table.problems
@@ -64,22 +61,25 @@ def _device(row: Row) -> Device | None:
     if control := control_named(typed):
         values |= {"control": control.name, "parameters": _parameters(row, control)}
     else:
-        row.reject("control", f"= {typed!r} is not known.", suggestion(typed, known_controls()))
+        row.reject(
+            "control", f"= {typed!r} is not known.", f"{suggestion(typed, storage_controls())} {whereabouts(typed)}"
+        )
     return row.build(Device, values)
 
 
-def _parameters(row: Row, control: "Model") -> dict[str, float]:
-    given = {name: float(value) for name, value in row.values.items() if name not in _OWN}
+def _parameters(row: Row, control: Model) -> dict[str, float]:
+    given = {squeezed(name): name for name in row.values if name not in _OWN}
     parameters = {}
     for parameter in control.declared:
-        value = given.pop(parameter.name, None)
+        column = given.pop(squeezed(parameter.name), None)
+        value = None if column is None else float(row.values[column])
         if value is None:
             if parameter.default is None:
                 row.reject(parameter.name, "is missing.", f"The control {control.name} needs it.")
-        elif objection := parameter.quantity.objection(value):
+        elif objection := parameter.objection(value):
             row.reject(parameter.name, f"= {value:g} {objection}.", "Correct it, or empty the cell for the default.")
         elif value != parameter.default:
             parameters[parameter.name] = value
-    for name in given:
+    for name in given.values():
         row.report(f"The control {control.name} does not use {name}.", "Empty the cell.", "warning")
     return parameters

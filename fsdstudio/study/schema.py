@@ -51,8 +51,10 @@ class Case(Frozen):
     ignore_models: tuple[str, ...] = ()
     typical_dynamics: bool = False
     """The DYR holds typical parameters, not those of the real plant."""
+    plugins: tuple[str, ...] = ()
+    """Those that the study needs, so that a machine that lacks one can say which."""
 
-    @field_validator("ignore_models", mode="before")
+    @field_validator("ignore_models", "plugins", mode="before")
     @classmethod
     def _one_or_many(cls, models: Any) -> Any:
         return (models,) if isinstance(models, str) else models
@@ -132,6 +134,8 @@ class Search(Frozen):
     method: str | None = None
     """None is the default method."""
     solver: str = "highs"
+    solver_options: Mapping[str, Number] = {}
+    """Those that `solver` declares. Another solver, named when solving, takes its own defaults."""
     time_limit_s: Positive | None = None
     segments: Count = 5
     """Z, at least 1."""

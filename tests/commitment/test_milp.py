@@ -5,7 +5,7 @@ import pytest
 
 from fsdstudio.commitment.catalog import Catalog
 from fsdstudio.commitment.milp import Linearisation, build, knots_between, slopes, solve
-from fsdstudio.registry import solvers
+from fsdstudio.solvers.highs import HIGHS
 
 
 def solved(prices, lows, highs, benefits, required, metrics=None, centre=None):
@@ -14,7 +14,7 @@ def solved(prices, lows, highs, benefits, required, metrics=None, centre=None):
     knots = knots_between(catalog.lows, catalog.highs, benefits.shape[2] - 1)
     places = np.array([(0, metric, 0) for metric in metrics or [0] * len(required)])
     problem = Linearisation(np.array(centre or [0.0] * len(prices)), knots, benefits, required, places)
-    return solve(build(problem, catalog), problem, solvers()["highs"], 10), problem
+    return solve(build(problem, catalog), problem, HIGHS, HIGHS.options(), 10), problem
 
 
 def test_a_minimum_setting_is_all_or_nothing():

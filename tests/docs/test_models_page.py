@@ -1,5 +1,5 @@
 from docs.make_models import PAGE, page
-from fsdstudio.registry import dynamic_models, storage_controls
+from fsdstudio.registry import built_in
 
 
 def test_the_model_reference_is_current():
@@ -8,4 +8,4 @@ def test_the_model_reference_is_current():
 
 def test_no_model_is_left_out():
     headings = {line.removeprefix("### ") for line in page().splitlines() if line.startswith("### ")}
-    assert headings == {*dynamic_models(), *storage_controls()}
+    assert headings == {offer.name for offer in built_in()} - {"highs"}

@@ -80,7 +80,7 @@ def test_a_cancel_returns_what_was_verified_by_then(study, stage, status):
 
 @pytest.mark.parametrize("solve", [lambda *_: 1 / 0, lambda *_: False])
 def test_a_failing_solver_is_named_and_the_best_verified_commitment_stands(study, monkeypatch, solve):
-    monkeypatch.setattr("fsdstudio.operation.solving.solvers", lambda: {"acme": Solver("acme", solve)})
+    monkeypatch.setattr("fsdstudio.operation.solving.solvers", lambda: {"acme": Solver("acme", "Acme", solve)})
     result = fsdstudio.solve(study, solver="acme")
     assert (result.stopped, result.status) == ("solver_failed", "secure")
     assert "acme" in result.stop_detail

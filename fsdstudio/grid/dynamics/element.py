@@ -7,6 +7,7 @@ from fsdstudio.grid.operating_point import Branch, Grid
 from fsdstudio.models.declaration import Model, Role, Start
 from fsdstudio.models.loads import static
 from fsdstudio.models.signals import Signals
+from fsdstudio.models.vetting import vetted_start
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ class Element:
 
     def with_part(self, model: Model, parameters: Any, reach: Reach = Reach(), **distant: Any) -> "Element":
         """This element with one more model, initialised to hold it where it is. `distant` are its linked signals."""
-        start = model.initialise(parameters, self.signals._replace(**distant))
+        u = self.signals._replace(**distant)
+        start = vetted_start(model, parameters, u) if model.plugin else model.initialise(parameters, u)
         needs: dict[str, Any] = dict(start.signals)
         if model.inject:
             needs["admittance"] = start.admittance

@@ -1,6 +1,6 @@
 """Decides which DYR records each running unit uses, and says why any other is left out."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ from fsdstudio.grid.dyr import Record, parameters_of
 from fsdstudio.grid.operating_point import Grid, Unit
 from fsdstudio.models.declaration import Model, Role
 from fsdstudio.problems import InputError, Kind, Problem
-from fsdstudio.registry import dynamic_models
+from fsdstudio.registry import dynamic_models, whereabouts
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ def match_records(
             problems.append(_problem("ignored", record, unit, "The study names this model under ignore_models."))
         elif _is_unknown(record, models):
             remedy = f'Use a model that is known, or leave it out with ignore_models = ["{record.model}"] in [case].'
-            problems.append(_problem("error", record, unit, "The model is unknown.", remedy))
+            hint = "" if record.model in models else whereabouts(record.model)
+            problems.append(_problem("error", record, unit, "The model is unknown.", f"{remedy} {hint}".strip()))
         else:
             try:
                 model = models[record.model]
@@ -55,8 +56,10 @@ def unknown_models(records: Iterable[Record], grid: Grid) -> list[str]:
     return sorted({one.model for one in records if (one.bus, one.id) in running and _is_unknown(one, models)})
 
 
-def _is_unknown(record: Record, models: Collection[str]) -> bool:
-    return bool(record.wrapper) or record.model not in models
+def _is_unknown(record: Record, models: Mapping[str, Model]) -> bool:
+    """A vendor's model is no built-in one, whatever its name, but a plugin may be its counterpart."""
+    model = models.get(record.model)
+    return model is None or record.wrapper not in (("", "USRMDL") if model.plugin else ("",))
 
 
 def _chain(matches: list[Match], problems: list[Problem]) -> list[Match]:

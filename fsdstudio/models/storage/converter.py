@@ -14,20 +14,17 @@ BASE_MVA = 100.0
 
 
 class Parameters(NamedTuple):
-    p_min: float
-    p_max: float
-    p_initial: float
-    rating: float
+    p_initial: float = 0.0
     knee: float = 0.0
 
 
 def initialise(p: Parameters, u: Signals) -> Start:
-    return Start(p._replace(knee=min(POWER_KNEE_PU, u.vt)), admittance=-u.current / u.voltage)
+    return Start(Parameters(u.pe, min(POWER_KNEE_PU, u.vt)), admittance=-u.current / u.voltage)
 
 
 def inject(p: Parameters, x: NoStates, u: Signals) -> complex:
-    active = clip(p.p_initial + u.p_order, p.p_min, p.p_max)
-    room = math.sqrt(abs(p.rating**2 - active**2))
+    active = clip(p.p_initial + u.p_order, u.p_min, u.p_max)
+    room = math.sqrt(abs(u.rating**2 - active**2))
     power = complex(active, clip(u.q_order, -room, room)) + u.probe
     return u.voltage * (scaled(power.conjugate(), 1 / max(squared_magnitude(u.voltage), p.knee**2)) + u.admittance)
 

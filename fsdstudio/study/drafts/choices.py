@@ -1,7 +1,7 @@
 """What a cell could hold, for a picker: each value, and a few words on it."""
 
 from fsdstudio.grid.operating_point import Grid
-from fsdstudio.study.devices import known_controls
+from fsdstudio.registry import storage_controls
 from fsdstudio.study.drafts.draft import Draft
 from fsdstudio.study.drafts.table import DraftRow
 from fsdstudio.study.schema import EVENT_NEEDS
@@ -16,7 +16,7 @@ def choices(key: str, row: DraftRow, draft: Draft, grid: Grid | None) -> dict[st
     if key == "kind":
         return dict.fromkeys(EVENT_NEEDS, "")
     if key == "control":
-        return {name: f"setting in {model.setting_unit}" for name, model in known_controls().items()}
+        return {name: f"setting in {model.setting_unit}" for name, model in storage_controls().items()}
     if key == "id" and kind == "trip_device":
         return {device["name"]: f"bus {device['bus']}" for device in draft.tables["devices"].rows}
     if grid is None:

@@ -47,7 +47,9 @@ def findings(loaded, model):
 
 
 def test_every_exciter_has_a_record_here():
-    assert {name for name, model in dynamic_models().items() if model.role is Role.EXCITER} == set(RECORDS)
+    assert {name for name, one in dynamic_models().items() if one.role is Role.EXCITER and not one.plugin} == set(
+        RECORDS
+    )
 
 
 @pytest.mark.parametrize("model", RECORDS)

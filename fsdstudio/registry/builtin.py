@@ -1,14 +1,13 @@
-"""The built-in models, offered through the same hooks as a plugin's: every `MODEL` in the folders of this package."""
+"""What FSD Studio itself offers, through the same hooks as a plugin: every `MODEL` under `models`, and HiGHS."""
 
 import importlib
 import pkgutil
 
-import pluggy
-
 from fsdstudio import models
+from fsdstudio.hookspecs import hookimpl
 from fsdstudio.models.declaration import Model, Role
-
-hookimpl = pluggy.HookimplMarker("fsdstudio")
+from fsdstudio.solvers.declaration import Solver
+from fsdstudio.solvers.highs import HIGHS
 
 
 def _declared() -> list[Model]:
@@ -25,3 +24,8 @@ def fsdstudio_dynamic_models() -> list[Model]:
 @hookimpl
 def fsdstudio_storage_controls() -> list[Model]:
     return [model for model in _declared() if model.role is Role.STORAGE_CONTROL]
+
+
+@hookimpl
+def fsdstudio_solvers() -> list[Solver]:
+    return [HIGHS]

@@ -1,0 +1,65 @@
+"""Starts a plugin's model, and refuses a start that would fail later, or worse, go unnoticed."""
+
+import cmath
+from types import SimpleNamespace
+from typing import Any
+
+from fsdstudio.models.declaration import Model, ModelError, Role, Start
+from fsdstudio.models.evaluation import evaluate, injected, starting_values
+from fsdstudio.models.signals import DRIVEN, Signals
+from fsdstudio.problems import InputError
+
+_AT_REST = 1e-6
+
+
+def vetted_start(model: Model, parameters: Any, u: Signals) -> Start:
+    try:
+        start = model.initialise(parameters, u)
+        _check_form(model, start)
+        needs: dict[str, Any] = {**start.signals, **({"admittance": start.admittance} if model.inject else {})}
+        for setting in {0.0, u.setting_max}:
+            _check_rest(model, start, u._replace(setting=setting, **needs))
+    except InputError:
+        raise
+    except Exception as failure:  # a plugin may be anyone's code
+        cause = str(failure) if isinstance(failure, ModelError) else f"It fails as it starts, with {failure!r}."
+        raise ModelError(f"{model.label}: {cause}") from failure
+    return start
+
+
+def _check_form(model: Model, start: Any) -> None:
+    if not isinstance(start, Start) or not isinstance(start.parameters, model.parameters):
+        raise ModelError("Its initialise must return a Start that holds its parameters.")
+    if unknown := set(start.states) - set(model.states._fields):
+        raise ModelError(f"Its initialise starts {min(unknown)}, which is none of its states.")
+    if unknown := set(start.signals) - DRIVEN:
+        raise ModelError(f"Its initialise sets {min(unknown)}, which is no signal that a model drives.")
+    values = {**start.parameters._asdict(), **start.states, **start.signals, "admittance": start.admittance}
+    for name, value in values.items():
+        if not isinstance(value, str) and cmath.isnan(value):
+            raise ModelError(f"Its initialise returns NaN for {name}.")
+        if isinstance(value, complex) and name != "admittance":
+            raise ModelError(f"Its initialise returns a complex {name}. Keep its two parts apart.")
+    if model.role is Role.MACHINE and not (start.inertia_s > 0 and start.admittance and "pm" in start.signals):
+        raise ModelError("A machine's Start must give inertia_s, admittance and the signal pm.")
+
+
+def _check_rest(model: Model, start: Start, u: Signals) -> None:
+    """Compiled code is given only the signals that it names, so here too there are no others."""
+    named: Any = SimpleNamespace(**{name: getattr(u, name) for name in model.inputs})
+    values = starting_values(model, start)
+    rates, signals = evaluate(model, start.parameters, values, named)
+    outputs: dict[str, complex] = dict(signals)
+    if model.inject:
+        outputs["current"] = injected(model, start.parameters, values, named) - u.admittance * u.voltage
+    results = {f"the rate of {name}": rate for name, rate in zip(model.states._fields, rates, strict=True)} | outputs
+    for name, value in results.items():
+        if not cmath.isfinite(value):
+            raise ModelError(f"It returns NaN or infinity for {name} at rest{_at(u, model)}.")
+    # The run with no event has every setting at zero, so it cannot show this.
+    if model.role is Role.STORAGE_CONTROL and any(abs(v - getattr(u, name)) > _AT_REST for name, v in outputs.items()):
+        raise ModelError(f"It changes its output with no disturbance{_at(u, model)}. A control must start at rest.")
+
+
+def _at(u: Signals, model: Model) -> str:
+    return f", at a setting of {u.setting:g}" if model.role is Role.STORAGE_CONTROL else ""

@@ -1,0 +1,62 @@
+"""All that a plugin imports. docs/plugins.md is the guide, and docs/plugin-api.md describes each name.
+
+A plugin states the version that it was written for, as `FSDSTUDIO_API = 1`. Within a version, names are only added.
+"""
+
+from fsdstudio.hookspecs import API_VERSION, hookimpl
+from fsdstudio.models.adjustments import widened
+from fsdstudio.models.blocks import (
+    State,
+    clip,
+    integrator,
+    lag,
+    lead_lag,
+    limited_integrator,
+    limited_lag,
+    stopwatch,
+    washout,
+)
+from fsdstudio.models.declaration import Model, ModelError, NoStates, Role, Start
+from fsdstudio.models.machines.rotor import swing, to_network, to_rotor
+from fsdstudio.models.parameters import Quantity, flag, lead, pu, seconds
+from fsdstudio.models.phasors import magnitude, phasor, scaled
+from fsdstudio.models.saturation import fit_quadratic, quadratic_excess
+from fsdstudio.models.signals import Links, Signals
+from fsdstudio.solvers.declaration import Solver, SolverError
+
+__all__ = [
+    "API_VERSION",
+    "Links",
+    "Model",
+    "ModelError",
+    "NoStates",
+    "Quantity",
+    "Role",
+    "Signals",
+    "Solver",
+    "SolverError",
+    "Start",
+    "State",
+    "clip",
+    "fit_quadratic",
+    "flag",
+    "hookimpl",
+    "integrator",
+    "lag",
+    "lead",
+    "lead_lag",
+    "limited_integrator",
+    "limited_lag",
+    "magnitude",
+    "phasor",
+    "pu",
+    "quadratic_excess",
+    "scaled",
+    "seconds",
+    "stopwatch",
+    "swing",
+    "to_network",
+    "to_rotor",
+    "washout",
+    "widened",
+]
