@@ -37,6 +37,7 @@ __all__ = [
     "SolverError",
     "Start",
     "State",
+    "check_conformance",
     "clip",
     "fit_quadratic",
     "flag",
@@ -60,3 +61,14 @@ __all__ = [
     "washout",
     "widened",
 ]
+
+
+def check_conformance(offer: Model | Solver, /, **parameters: float | str) -> None:
+    """Put a model or a solver through the checks of docs/conformance.md, whether or not its plugin is installed.
+
+    Give a value for each parameter that has no default. A storage control also takes `setting_max`, 20 by default.
+    Raises one AssertionError that lists every failed check.
+    """
+    from fsdstudio.authoring.conformance import check
+
+    check(offer, parameters)

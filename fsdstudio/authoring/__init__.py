@@ -1,0 +1,1 @@
+"""For the author of a plugin: the conformance kit, and the package to start from."""
