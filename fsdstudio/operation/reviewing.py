@@ -1,5 +1,6 @@
 """Reads a draft exactly as the command line would once it is saved, and says which cell or key each problem is in."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,10 +13,11 @@ from fsdstudio.operation.assessing import imported
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.problems import InputError, Place, Problem
 from fsdstudio.study.crosscheck import crosscheck, require_assessable
-from fsdstudio.study.drafts.draft import Draft, Home
+from fsdstudio.study.drafts.draft import SOLVER_OPTIONS, Draft, Home
 from fsdstudio.study.drafts.saving import suffix_of
 from fsdstudio.study.drafts.table import DraftTable
 from fsdstudio.study.examples import STUDY_FILE
+from fsdstudio.study.plugin_needs import plugin_problems
 from fsdstudio.study.reading import read_study
 from fsdstudio.study.schema import Limits, Study
 
@@ -24,7 +26,7 @@ from fsdstudio.study.schema import Limits, Study
 class Finding:
     problem: Problem
     part: str = ""
-    """A table's name or a section of the study file; empty for the network and its dynamic data."""
+    """A table's name, a section of the study file, or `plugins`; empty for the network and its dynamic data."""
     key: str = ""
     """The column, or the key in that section."""
     row: int | None = None
@@ -44,7 +46,8 @@ def load_grid(draft: Draft, home: Home) -> Study:
     study, _ = _read(draft, home)
     if study is None:
         raise InputError([])  # a review reports the missing network
-    bare = Study(title=study.title, file=study.file, key_lines=study.key_lines, case=study.case, limits=Limits())
+    case = study.case.model_copy(update={"plugins": ()})
+    bare = Study(title=study.title, file=study.file, key_lines=study.key_lines, case=case, limits=Limits())
     prepare(bare)
     return bare
 
@@ -56,6 +59,8 @@ def grid_of(study: Study) -> Grid:
 def review(draft: Draft, home: Home, grid: Grid | None) -> list[Finding]:
     """All that can be said without importing the grid again, errors first."""
     study, problems = _read(draft, home)
+    if study:
+        problems += plugin_problems(study)
     if study and grid:
         problems += crosscheck(study, grid)
     if study and all(problem.kind != "error" for problem in problems):
@@ -71,10 +76,24 @@ def review(draft: Draft, home: Home, grid: Grid | None) -> list[Finding]:
         if table := tables.get(problem.place.file or ""):
             row = lines[table.name].get(problem.place.line or 0)
             findings.append(Finding(problem, table.name, "" if row is None else _column(problem, table, row), row))
+        elif problem.element.startswith("plugin ") and problem.place.file != str(home.file):
+            findings.append(Finding(problem, "plugins"))
         else:
             part, _, key = keys.get(problem.place.line or 0, "").partition(".")
+            if part == "commitment" and (option := _solver_option(problem, draft)):
+                key = f"solver_options.{option}"
             findings.append(Finding(problem, *((key or "contingencies", "") if part == "tables" else (part, key))))
     return sorted(findings, key=lambda finding: not finding.is_error)
+
+
+def _solver_option(problem: Problem, draft: Draft) -> str:
+    """They share a line, and so are told by the message."""
+    options, message = draft.value(SOLVER_OPTIONS), problem.message
+    for name, value in options.items() if isinstance(options, dict) else ():
+        is_number = type(value) in (int, float) and math.isfinite(value)
+        if message.startswith(f"{name} = " if is_number else "solver_options") or f"no option '{name}'" in message:
+            return str(name)
+    return ""
 
 
 def _column(problem: Problem, table: DraftTable, row: int) -> str:
@@ -82,8 +101,9 @@ def _column(problem: Problem, table: DraftTable, row: int) -> str:
     message, cells = problem.message, table.rows[row]
     if named := next((key for key, heading in table.headings.items() if message.startswith(f"{heading} ")), ""):
         return named
-    if bare := re.match(r"([a-z_]+) (?:is|=) |.* does not use (\w+)", message):
-        return bare[1] or bare[2]
+    bare = re.match(r"(\w+) (?:is|=) |.* does not use (\w+)", message)
+    if bare and (key := table.key_of(bare[1] or bare[2])):
+        return key
     if bus := re.search(r"no bus (\d+)", message):
         return "to_bus" if cells["to_bus"] == bus[1] != cells["bus"] else "bus"
     if re.search(r"with id|More than one|no device|is not running", message):

@@ -1,8 +1,8 @@
 """What a cell could hold, for a picker: each value, and a few words on it."""
 
 from fsdstudio.grid.operating_point import Grid
-from fsdstudio.registry import storage_controls
 from fsdstudio.study.drafts.draft import Draft
+from fsdstudio.study.drafts.offers import offers
 from fsdstudio.study.drafts.table import DraftRow
 from fsdstudio.study.schema import EVENT_NEEDS
 from fsdstudio.study.spelling import squeezed
@@ -16,7 +16,10 @@ def choices(key: str, row: DraftRow, draft: Draft, grid: Grid | None) -> dict[st
     if key == "kind":
         return dict.fromkeys(EVENT_NEEDS, "")
     if key == "control":
-        return {name: f"setting in {model.setting_unit}" for name, model in storage_controls().items()}
+        return {
+            name: f"setting in {model.setting_unit}" + (f", from the plugin {model.plugin}" if model.plugin else "")
+            for name, model in offers().controls.items()
+        }
     if key == "id" and kind == "trip_device":
         return {device["name"]: f"bus {device['bus']}" for device in draft.tables["devices"].rows}
     if grid is None:

@@ -9,16 +9,19 @@ from pathlib import Path
 from typing import Any, Self
 
 import tomlkit
+from tomlkit.items import InlineTable
 
 from fsdstudio.problems import InputError, Place, error
 from fsdstudio.study.cells import as_text
 from fsdstudio.study.drafts.exchange import parse_table
+from fsdstudio.study.drafts.offers import ask_again
 from fsdstudio.study.drafts.table import TABLES, DraftTable, Record, typed_number
 from fsdstudio.study.reading import PANDAPOWER_PREFIX, find_study
 from fsdstudio.study.study_file import StudyFile
 from fsdstudio.text_files import read_bytes
 
 GRID_FILES = ("case.network", "case.dynamics")
+PLUGINS, SOLVER_OPTIONS = "case.plugins", "commitment.solver_options"
 _LISTS = ("limits.monitored_buses", "case.ignore_models")
 
 
@@ -29,9 +32,20 @@ class Draft(Record):
     def value(self, key: str) -> Any:
         """Of a section, or a key such as `limits.f_min_hz`; None if it is left out."""
         found: Any = _parsed(self.toml)
-        for part in key.split("."):
+        for part in key.split(".", 2):
             found = found.get(part) if isinstance(found, dict) else None
         return found
+
+    @property
+    def case(self) -> object:
+        """All that decides the grid, which the list of plugins does not."""
+        case = self.value("case")
+        return {key: value for key, value in case.items() if key != "plugins"} if isinstance(case, dict) else case
+
+    def asks_the_same_as(self, other: "Draft") -> bool:
+        """Whether a result of one is a result of the other."""
+        mine, theirs = (repr(_parsed(one.toml) | {"case": one.case}) for one in (self, other))
+        return mine == theirs and self.tables == other.tables
 
     def text(self, key: str) -> str:
         """A key's value as a user would type it."""
@@ -39,7 +53,14 @@ class Draft(Record):
 
     def with_text(self, key: str, text: str) -> Self:
         """Empty text removes the key. Text that makes no sense is kept as it is, for reading to report."""
-        return self.with_values({key: _as_meant(key, text.strip()) if text.strip() else None})
+        value = _as_meant(key, text.strip()) if text.strip() else None
+        if not key.startswith(f"{SOLVER_OPTIONS}."):
+            return self.with_values({key: value})
+        given = self.value(SOLVER_OPTIONS)
+        options = (given if isinstance(given, dict) else {}) | {key.removeprefix(f"{SOLVER_OPTIONS}."): value}
+        return self.with_values(
+            {SOLVER_OPTIONS: {name: one for name, one in options.items() if one is not None} or None}
+        )
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         changes = {key: value for key, value in values.items() if repr(value) != repr(self.value(key))}
@@ -60,14 +81,23 @@ class Draft(Record):
                 ):
                     del document[section]
             elif isinstance(value, dict):
-                holder[name] = tomlkit.inline_table()
-                holder[name].update(value)
+                _set_table(holder, name, value)
             else:
                 holder[name] = value
         return self.model_copy(update={"toml": document.as_string().rstrip("\n") + "\n"})
 
     def with_table(self, table: DraftTable) -> Self:
         return self.model_copy(update={"tables": self.tables | {table.name: table}})
+
+
+def _set_table(holder: Any, name: str, values: Mapping[str, Any]) -> None:
+    """On one line, unless the file has it under a heading of its own, which stays with its comments."""
+    if not isinstance(holder.get(name), MutableMapping) or isinstance(holder[name], InlineTable):
+        holder[name] = tomlkit.inline_table()
+    table = holder[name]
+    table.update({key: value for key, value in values.items() if repr(table.get(key)) != repr(value)})
+    for key in [key for key in table if key not in values]:
+        del table[key]
 
 
 class Home(Record):
@@ -93,6 +123,7 @@ class Home(Record):
 def open_draft(source: str | Path) -> tuple[Draft, Home]:
     """Raises InputError only if the study file itself cannot be read."""
     file = find_study(source)
+    ask_again()
     draft = Draft(toml=StudyFile(file).text, tables={})
     try:
         tomlkit.parse(draft.toml)
@@ -139,6 +170,8 @@ def _as_typed(value: object) -> str:
 def _as_meant(key: str, text: str) -> object:
     if key == "title" or (key == "limits.monitored_buses" and text.lower() == "all"):
         return text
+    if key == PLUGINS:
+        return [name.strip() for name in text.split(",") if name.strip()]
     if key in _LISTS:
         return [int(item) if item.isdecimal() else item for item in re.findall(r"[^,;\s]+", text)]
     try:

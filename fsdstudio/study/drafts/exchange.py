@@ -7,7 +7,8 @@ from pathlib import Path
 
 from fsdstudio.problems import Place, error
 from fsdstudio.study.cells import as_text, decimal_marks, guarded
-from fsdstudio.study.drafts.table import DraftRow, DraftTable, Remarks, columns_of, number_text
+from fsdstudio.study.drafts.offers import offers
+from fsdstudio.study.drafts.table import DraftRow, DraftTable, Remarks, columns_of, number_text, plugin_columns
 from fsdstudio.study.header import find_header
 from fsdstudio.study.sheets import sheets_in
 from fsdstudio.study.spelling import squeezed
@@ -23,6 +24,9 @@ def parse_table(name: str, data: bytes, place: Place) -> DraftTable:
     body = {line: cells for line, cells in body.items() if not header.is_repeated_by(cells)}
     data_rows = [cells for cells in body.values() if not is_comment(cells)]
     numeric = [at for at, column in header.columns.items() if column.kind in (int, float)]
+    control_at = [at for at, column in header.columns.items() if column.name == "control"]
+    added = plugin_columns(name, (as_text(cells[at]) for cells in data_rows for at in control_at if at < len(cells)))
+    numeric += [at for at, heading in enumerate(header.headings) if squeezed(heading) in added]
     marks = decimal_marks((cells[at] for cells in data_rows for at in numeric if at < len(cells)), sheet.delimiter)
     usual_width = max(len(header.headings), min(map(len, data_rows), default=0))
 
@@ -74,7 +78,7 @@ def _workbook(table: DraftTable) -> bytes:
     import openpyxl
     from openpyxl.utils.exceptions import IllegalCharacterError
 
-    book, buffer, columns = openpyxl.Workbook(), io.BytesIO(), columns_of(table.name)
+    book, buffer, columns = openpyxl.Workbook(), io.BytesIO(), table.columns
     book.active.title = table.name
     numeric = [at for at, key in enumerate(table.headings) if key in columns and columns[key].kind in (int, float)]
     for line, (texts, is_row) in enumerate(table.records(), start=1):
@@ -104,8 +108,9 @@ def pasted(table: DraftTable, text: str, rows: Sequence[int], keys: Sequence[str
     block = [[as_text(cell.strip()) for cell in cells] or [""] for cells in csv.reader(io.StringIO(text), "excel-tab")]
     if not block:
         return table
-    known = {squeezed(heading): key for key, heading in table.foreign.items() if heading}
-    known |= {squeezed(heading): key for key, column in columns_of(table.name).items() for heading in column.headings}
+    known = {name: column.name for name, column in plugin_columns(table.name, offers().controls).items()}
+    known |= {squeezed(heading): key for key, heading in table.foreign.items() if heading}
+    known |= {squeezed(heading): key for key, column in table.columns.items() for heading in column.headings}
     named = [known.get(squeezed(heading), "") for heading in block[0]]
     if sum(map(bool, named)) > 1:
         if unknown := [heading for heading, key in zip(block[0], named, strict=True) if heading and not key]:

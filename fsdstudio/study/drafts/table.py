@@ -6,10 +6,14 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
+from fsdstudio.models.declaration import Model, Role
+from fsdstudio.registry import built_in
 from fsdstudio.study import bus_limits, contingencies, devices
 from fsdstudio.study.cells import as_number, as_text, has_two_readings
+from fsdstudio.study.drafts.offers import offers
 from fsdstudio.study.header import Column
 from fsdstudio.study.sheets import Cell
+from fsdstudio.study.spelling import squeezed
 from fsdstudio.study.tables import csv_text
 from fsdstudio.study.validation import Objection
 
@@ -23,8 +27,19 @@ class Record(BaseModel):
 
 @cache
 def columns_of(table: str) -> dict[str, Column]:
+    """Those that are read whatever plugins there are."""
+    controls = [one for one in built_in() if isinstance(one, Model) and one.role is Role.STORAGE_CONTROL]
     known = {"contingencies": contingencies.COLUMNS, "bus_limits": bus_limits.COLUMNS}.get(table)
-    return {column.name: column for column in known or devices.device_columns()}
+    return {column.name: column for column in known or devices.device_columns(controls)}
+
+
+def plugin_columns(table: str, controls: Iterable[str]) -> dict[str, Column]:
+    """Those that are read only because rows name these controls, by their squeezed names."""
+    named = (offers().control(typed) for typed in dict.fromkeys(controls) if table == "devices")
+    plugged_in = [control for control in named if control and control.plugin]
+    own = set(map(squeezed, columns_of(table)))
+    columns = devices.device_columns(plugged_in) if plugged_in else ()
+    return {squeezed(column.name): column for column in columns if squeezed(column.name) not in own}
 
 
 def number_text(cell: Cell, marks: set[str]) -> str:
@@ -37,6 +52,10 @@ def number_text(cell: Cell, marks: set[str]) -> str:
 
 def typed_number(text: str) -> str:
     return number_text(text, set() if "," in text else {"."})
+
+
+def _tidied(column: Column | None, text: str) -> str:
+    return typed_number(text.strip()) if column and column.kind in (int, float) else text.strip()
 
 
 class DraftRow(Record):
@@ -54,7 +73,10 @@ class DraftRow(Record):
 class DraftTable(Record):
     name: str
     headings: dict[str, str] = {}
-    """The file's own spelling and order, by key: the name of a column that we know, or `#3` for another."""
+    """The file's own spelling and order, by key: the name of one of `columns_of`, or `#3` for another.
+
+    A plugin's parameter is found by its heading, so that no key changes as plugins and controls come and go.
+    """
     rows: tuple[DraftRow, ...] = ()
     preamble: Remarks = ()
     footer: Remarks = ()
@@ -63,9 +85,21 @@ class DraftTable(Record):
     edited: bool = False
 
     @property
+    def columns(self) -> dict[str, Column]:
+        """By key, all that would be read, whether or not the table has them yet."""
+        keys = {squeezed(heading): key for key, heading in reversed(self.headings.items())}
+        added = plugin_columns(self.name, (row["control"] for row in self.rows))
+        return columns_of(self.name) | {keys.get(name, column.name): column for name, column in added.items()}
+
+    @property
     def foreign(self) -> dict[str, str]:
-        """The headings of the columns that we do not know."""
-        return {key: heading for key, heading in self.headings.items() if key not in columns_of(self.name)}
+        """The headings of the columns that are not read."""
+        columns = self.columns
+        return {key: heading for key, heading in self.headings.items() if key not in columns}
+
+    def key_of(self, name: str) -> str:
+        """Of the column that is read under this name; empty if there is none."""
+        return next((key for key, one in self.columns.items() if squeezed(name) in map(squeezed, one.headings)), "")
 
     @property
     def comments(self) -> list[str]:
@@ -105,8 +139,9 @@ class DraftTable(Record):
     def with_cells(self, changes: Mapping[int, Mapping[str, str]]) -> Self:
         """Typed text, by row and key. Rows past the end are added."""
         rows = [*self.rows, *[DraftRow()] * (max(changes, default=0) + 1 - len(self.rows))] if changes else []
+        columns = self.columns
         for at, typed in changes.items():
-            cells = rows[at].cells | {key: self._tidied(key, text) for key, text in typed.items()}
+            cells = rows[at].cells | {key: _tidied(columns.get(key), text) for key, text in typed.items()}
             rows[at] = rows[at].model_copy(update={"cells": {key: text for key, text in cells.items() if text}})
         return self if not changes or tuple(rows) == self.rows else self._with_rows(rows)
 
@@ -135,14 +170,11 @@ class DraftTable(Record):
         table = self.model_copy(update={"headings": headings})._with_rows(rows)
         return table.with_cells({at: row.cells for at, row in enumerate(rows)})
 
-    def _tidied(self, key: str, text: str) -> str:
-        column = columns_of(self.name).get(key)
-        return typed_number(text.strip()) if column and column.kind in (int, float) else text.strip()
-
     def _with_rows(self, rows: Sequence[DraftRow]) -> Self:
         used = {key for row in rows for key in row.cells}
         columns = columns_of(self.name).values()
         needed = [one.name for one in columns if one.required or one.name in used or self.name == "bus_limits"]
+        needed += sorted(key for key in used if not key.startswith("#") and key not in needed)
         named = {key: heading for key, heading in self.headings.items() if heading}
         headings = named | {key: key for key in needed if key not in named} | self.headings
         return self.model_copy(update={"rows": tuple(rows), "headings": headings, "original": None, "edited": True})
