@@ -16,8 +16,10 @@ from fsdstudio.grid.network_copy import network_copy
 from fsdstudio.grid.operating_point import Grid
 from fsdstudio.grid.power_flow import solve_power_flow
 from fsdstudio.operation.new_files import new_files
+from fsdstudio.operation.plugin_use import plugins_in
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.problems import InputError, Place, Problem, error, raise_errors
+from fsdstudio.registry import dynamic_models
 from fsdstudio.study.reading import read_study
 from fsdstudio.study.schema import Case, Study
 from fsdstudio.study.template import study_texts
@@ -56,6 +58,7 @@ def new_study(
         dynamics=Path(_DYNAMICS),
         frequency_hz=frequency_hz,
         typical_dynamics=dynamics is None,
+        plugins=() if dynamics is None else tuple(sorted(plugins_in(Path(dynamics), dynamic_models(), grid))),
     )
     title = source.stem if isinstance(source, Path) else folder.name
     texts = study_texts(title, case, grid, trips, unknown)

@@ -51,6 +51,8 @@ class Digest:
     totals: str
     """The sums of the commitment, and the effort of the search."""
     searched: bool
+    plugins: str
+    """A sentence on those that it rests on, if any."""
 
     @property
     def contingencies(self) -> list[str]:
@@ -86,7 +88,13 @@ def digest(study: Study, found: Assessment) -> Digest:
         tuple(_why(runs, facts)) or (_NOTHING_BINDS if facts.get("limit_prices") else _NO_PRICES,),
         _totals(commitment, facts),
         "method" in facts,
+        _plugins(found.plugins),
     )
+
+
+def _plugins(versions: Mapping[str, str]) -> str:
+    names = ", ".join(f"{name} {version or '(no version)'}" for name, version in versions.items())
+    return f"This result rests on the plugin{'s' * (len(versions) > 1)} {names}." if versions else ""
 
 
 def _counted(count: int, one: str, many: str = "") -> str:
@@ -114,7 +122,8 @@ def _cautions(study: Study, found: Assessment, facts: Facts) -> Iterator[str]:
         yield f"The search {stop}, so a better commitment may exist. {facts['stop_detail']}".strip()
     if left_out := sum(not one.enabled for one in study.contingencies):
         yield f"Not simulated: {_counted(left_out, 'disabled contingency', 'disabled contingencies')}."
-    warnings = (one for one in found.problems if one.kind == "warning")
+    warnings = [one for one in found.problems if one.kind == "warning"]
+    warnings.sort(key=lambda one: one.element.startswith("plugin "))  # one that has failed had no part in the result
     if others := [one for one in warnings if not one.message.startswith(_SAID_ABOVE)]:
         first = ": ".join(filter(None, (others[0].element, others[0].message)))
         yield first + (f" The import report has {_counted(len(others) - 1, 'more warning')}." if others[1:] else "")

@@ -70,6 +70,8 @@ def _case_lines(case: Case, unknown_models: Sequence[str]) -> Iterator[str]:
     yield f"dynamics = {_toml(str(case.dynamics))}"
     if case.frequency_hz:
         yield f"frequency_hz = {case.frequency_hz!r}"
+    if case.plugins:
+        yield f"plugins = [{', '.join(map(_toml, case.plugins))}]"
     if case.typical_dynamics:
         yield "typical_dynamics = true  # every result says so; remove this once the DYR holds the real data"
     if unknown_models:
