@@ -8,6 +8,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fsdstudio.grid.operating_point import Grid
 from fsdstudio.gui.jobs import Job
+from fsdstudio.operation.plugin_use import with_plugins_named
 from fsdstudio.operation.reviewing import Finding, review
 from fsdstudio.problems import Problem
 from fsdstudio.study.drafts import saving
@@ -20,7 +21,7 @@ Inputs = tuple[Draft, int]
 
 class Document(QObject):
     changed = Signal()
-    """The draft, or the state of its files."""
+    """The draft, or the state of its files or of the plugins."""
     reviewed = Signal()
     failed = Signal(object)
 
@@ -67,6 +68,15 @@ class Document(QObject):
         """Whether `findings` are those of the draft as it is now."""
         return self._review is None and not self._pause.isActive()
 
+    def still_has(self, inputs: Inputs) -> bool:
+        draft, outside_changes = inputs
+        return outside_changes == self._outside_changes and draft.asks_the_same_as(self.draft)
+
+    def take_plugins(self) -> None:
+        """After a change of them."""
+        self._start_review()
+        self.changed.emit()
+
     def edit(self, words: str, draft: Draft, typing_in: str = "") -> None:
         """Keystrokes that follow each other in the field `typing_in` are undone together."""
         if draft != self.draft:
@@ -91,11 +101,13 @@ class Document(QObject):
     def save(self, folder: Path | None = None) -> None:
         """Where it is, or as a new study in `folder`. Raises InputError."""
         self.look_at_files()
+        draft = with_plugins_named(self.draft, self.home, self.grid)
         if folder:
-            self.home = saving.save_as(self.draft, self.home, folder)
+            self.home = saving.save_as(draft, self.home, folder)
         else:
-            self.home = saving.save(self.draft, self.saved, self.home)
-        self.saved, self.changed_files = self.draft, self.home.changed_files()
+            self.home = saving.save(draft, self.saved, self.home)
+        self.saved, self.changed_files = draft, self.home.changed_files()
+        self.edit("the list of plugins", draft)
         self._start_review()
         self.changed.emit()
 

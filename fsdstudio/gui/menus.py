@@ -42,6 +42,8 @@ class Menus:
         self._add(file, "&Export the commitment…", window.export_commitment, "Ctrl+E", "current")
         self._add(file, "Show the study's &folder", lambda: _show(window.study.document.home.file.parent), "", "open")
         file.addSeparator()
+        self._add(file, "&Plugins…", window.show_plugins)
+        file.addSeparator()
         self._add(file, "&Close the study", window.close_study, "Ctrl+W", "open")
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 

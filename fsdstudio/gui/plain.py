@@ -16,6 +16,12 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return made
 
 
+def copyable(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
+    made = label(text, role, wrap=wrap)
+    made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
 def markup(text: str) -> str:
     """For places that take nothing but rich text, such as a plot's legend or title."""
     return html.escape(text).replace("\n", "<br>")

@@ -44,6 +44,7 @@ class Runner(QObject):
         self._run: Job | None = None
         self._searching = False
         self._imported_case: object = ()
+        self._plugin_changes = 0
         self.stage = _IMPORTING
         self._turn = threading.Lock()  # so that a run waits for the import's compilation, and does not repeat it
         self._latest: tuple[object, Study] | None = None
@@ -60,7 +61,7 @@ class Runner(QObject):
     def import_grid(self) -> None:
         """Unless nothing that decides the grid has changed since the last time."""
         draft, home = self._document.draft, self._document.home
-        if (case := draft.value("case")) == self._imported_case:
+        if (case := draft.case) == self._imported_case:
             return
         self._imported_case = case
 
@@ -81,6 +82,12 @@ class Runner(QObject):
         self._import.succeeded.connect(self._import_succeeded)
         self._import.failed.connect(self._import_failed)
         self._import.start()
+
+    def take_plugins(self) -> None:
+        """After a change of them, since a study that has been loaded holds on to its models."""
+        self._plugin_changes += 1
+        self._imported_case = ()
+        self.import_grid()
 
     def assess(self, commitment: Path | None = None) -> None:
         self._start("Assessing", lambda study, job: fsdstudio.assess(study, commitment, progress=job.report_or_stop))
@@ -124,7 +131,7 @@ class Runner(QObject):
         self._tell(self.stage if self._import else _IMPORTING)
 
     def _loaded(self, draft: Draft, home: Home) -> Study:
-        sources = draft, home.stamped()
+        sources = draft, home.stamped(), self._plugin_changes
         if self._latest is None or self._latest[0] != sources:
             self._latest = sources, load_draft(draft, home)
         return self._latest[1]

@@ -1,6 +1,6 @@
 """Light and dark looks. The colours of data follow Okabe and Ito's palette, which colour-blind readers can tell apart.
 
-The style sheet knows a widget by its `role` property. Labels: `title`, `heading`, `muted`, `error`.
+The style sheet knows a widget by its `role` property. Labels: `title`, `heading`, `muted`, `error`, `good`, `changed`.
 Frames: `card`, `notice`. Buttons: `primary`.
 """
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget
 
@@ -13,6 +13,8 @@ from fsdstudio.gui.dialogs import Answer
 from fsdstudio.gui.jobs import Job
 from fsdstudio.gui.menus import Menus
 from fsdstudio.gui.new_study_dialog import NewStudyDialog
+from fsdstudio.gui.plugin_desk import PluginDesk
+from fsdstudio.gui.plugins_dialog import PluginsDialog
 from fsdstudio.gui.start_page import StartPage
 from fsdstudio.study.examples import STUDY_FILE
 
@@ -35,7 +37,8 @@ class Window(QMainWindow):
         self._stack.addWidget(self.start)
         self.setCentralWidget(self._stack)
         self.setAcceptDrops(True)
-        self._menus = Menus(self)
+        self._menus, self._plugins = Menus(self), PluginDesk(self)
+        self._plugins.changed.connect(self._take_plugins)
         self.start.open_requested.connect(self.open)
         self.start.browse_requested.connect(self.browse)
         self.start.new_requested.connect(self.new_study)
@@ -67,8 +70,10 @@ class Window(QMainWindow):
 
     def restore(self, file: Path) -> None:
         def read() -> "Opened":
+            from fsdstudio.study.drafts.offers import ask_again
             from fsdstudio.study.drafts.unsaved import Unsaved
 
+            ask_again()
             unsaved = Unsaved.read(file)
             return unsaved.draft, unsaved.saved, unsaved.home
 
@@ -116,6 +121,12 @@ class Window(QMainWindow):
         if name := QFileDialog.getOpenFileName(self, "Assess a commitment", start, "Tables (*.csv *.xlsx)")[0]:
             self.study.runner.assess(Path(name))
 
+    def show_plugins(self) -> None:
+        if self.workspace:
+            self.workspace.finish_typing()
+        PluginsDialog(self, self._plugins).open()
+        self._refresh()
+
     def close_study(self) -> None:
         if self._may_leave():
             self._drop_workspace()
@@ -126,6 +137,7 @@ class Window(QMainWindow):
             preferences.settings().setValue("geometry", self.saveGeometry())
             if self._opening:
                 self._opening.abandon()
+            self._plugins.shutdown()
             self._drop_workspace()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -197,6 +209,7 @@ class Window(QMainWindow):
         self.workspace = workspace
         workspace.changed.connect(self._refresh)
         workspace.reload_requested.connect(self.reload)
+        workspace.plugins_requested.connect(self.show_plugins)
         self._stack.setCurrentIndex(self._stack.addWidget(workspace))
         workspace.sidebar.pages.setFocus()
         if not workspace.document.is_example:
@@ -207,6 +220,10 @@ class Window(QMainWindow):
     def _show_failure(self, failure: BaseException) -> None:
         self._show_opening(False)
         dialogs.show_failure(self, "The study could not be opened", failure)
+
+    def _take_plugins(self) -> None:
+        if self.workspace:
+            self.workspace.take_plugins()
 
     def _drop_workspace(self) -> None:
         if self.workspace:
@@ -223,6 +240,8 @@ class Window(QMainWindow):
         self.setWindowTitle(f"{document.title}[*] – FSD Studio" if document else "FSD Studio[*]")
         self.setWindowModified(document is not None and document.is_modified)
         self._menus.refresh()
+        for dialog in self.findChildren(PluginsDialog, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            dialog.set_running(self.workspace is not None and self.workspace.runner.is_running)
 
 
 def _dropped_files(event: QDropEvent) -> list[Path]:

@@ -19,10 +19,12 @@ from fsdstudio.gui.results import ResultsPage
 from fsdstudio.gui.run_page import RunPage
 from fsdstudio.gui.runner import Run, Runner
 from fsdstudio.gui.sidebar import Sidebar
+from fsdstudio.operation.plugin_use import plugins_have_changed
 from fsdstudio.operation.reviewing import Finding
 from fsdstudio.study.drafts.draft import Draft, Home
 
-_PAGE_OF_PART = {"": "grid", "bus_limits": "limits", **{key: key for key in ("contingencies", "devices", "limits")}}
+_PAGE_OF_PART = {"": "grid", "plugins": "grid", "bus_limits": "limits"}
+_PAGE_OF_PART |= {key: key for key in ("contingencies", "devices", "limits")}
 
 
 def _page_of(finding: Finding) -> str:
@@ -32,6 +34,7 @@ def _page_of(finding: Finding) -> str:
 class Workspace(QWidget):
     changed = Signal()
     reload_requested = Signal()
+    plugins_requested = Signal()
 
     def __init__(self, draft: Draft, saved: Draft, home: Home) -> None:
         super().__init__()
@@ -91,7 +94,15 @@ class Workspace(QWidget):
 
     @property
     def is_stale(self) -> bool:
-        return self.run is not None and (self.run.inputs != self.document.inputs or bool(self.document.changed_files))
+        if (run := self.run) is None:
+            return False
+        document = self.document
+        return not document.still_has(run.inputs) or bool(document.changed_files) or plugins_have_changed(run.outcome)
+
+    def take_plugins(self) -> None:
+        """After a change of them."""
+        self.runner.take_plugins()
+        self.document.take_plugins()
 
     def show_page(self, key: str) -> None:
         self.sidebar.pages.setCurrentRow(list(PAGES).index(key))
@@ -138,12 +149,16 @@ class Workspace(QWidget):
         self.sidebar.show_activity(self.runner.stage if busy else None, self.runner.is_running)
 
     def _reveal(self, finding: Finding) -> None:
-        if (key := _page_of(finding)) != "grid":
+        if finding.part == "plugins":
+            self.plugins_requested.emit()
+        elif (key := _page_of(finding)) != "grid":
             self.show_page(key)
             getattr(self, key).reveal(finding)
 
     def _imported(self, study: Study, report: ImportReport) -> None:
         self._map(study, report)
+        if self.run and not (self.is_stale or self.runner.is_running):
+            self.grid.show_assessment(self.run.outcome)
         self._refresh()
 
     def _map(self, study: Study, report: ImportReport) -> None:

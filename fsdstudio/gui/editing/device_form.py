@@ -1,16 +1,19 @@
 """The chosen device's parameters: those that its control declares, and those that every device has."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtWidgets import QFrame
 
 from fsdstudio.gui import parts, plain
-from fsdstudio.gui.editing.form import Form, default_text
+from fsdstudio.gui.editing.declared import choices_of, default_of
+from fsdstudio.gui.editing.form import Choices, Form, default_text
 from fsdstudio.gui.editing.table_view import TableView
 from fsdstudio.gui.editing.wording import COLUMNS, DEVICE_OPTIONS, Field
-from fsdstudio.study.devices import control_named
+from fsdstudio.models.parameters import Parameter
 from fsdstudio.study.drafts.choices import choices
-from fsdstudio.study.drafts.table import DraftRow, columns_of
+from fsdstudio.study.drafts.offers import offers
+from fsdstudio.study.drafts.table import DraftRow, DraftTable
 from fsdstudio.study.schema import Device
 
 _COMMON = {field.key for field in (*COLUMNS["devices"], *DEVICE_OPTIONS)}
@@ -41,28 +44,31 @@ class DeviceForm(QFrame):
         if at < 0:
             self._name.setText("Parameters")
             self._control.setText("Choose a device to see its control's parameters.")
-            self._build([])
+            self._build([], {})
             return
-        row = self._cells.table.rows[at]
-        control = control_named(row["control"])
+        table = self._cells.table
+        row = table.rows[at]
+        control = offers().control(row["control"])
+        declared = {table.key_of(one.name): one for one in (control.declared if control else ())}
+        origin = f", from the plugin {control.plugin}" if control and control.plugin else ""
         self._name.setText(row["name"][:60])
-        self._control.setText(f"{control.title}. Its setting is in {control.setting_unit}." if control else "")
-        self._build([*_parameters(row), *DEVICE_OPTIONS])
+        self._control.setText(f"{control.title}{origin}. Its setting is in {control.setting_unit}." if control else "")
+        self._build([*_fields(declared, row, table), *DEVICE_OPTIONS], choices_of(declared))
         if self.form:
             self.form.show_texts(row.__getitem__)
             found = self._cells.document.findings
             self.form.show_errors((one.key, one) for one in found if (one.part, one.row) == ("devices", at))
 
-    def _build(self, fields: list[Field]) -> None:
+    def _build(self, fields: list[Field], flags: Choices) -> None:
         document = self._cells.document
-        if (wanted := (fields, document.grid)) == self._built_for:
+        if (wanted := (fields, flags, document.grid)) == self._built_for:
             return
         self._built_for = wanted
         if self.form:
             self.form.hide()
             self.form.deleteLater()
         machines = choices("speed_of", DraftRow(), document.draft, document.grid)
-        self.form = Form(fields, {"speed_of": machines}, partial(default_text, Device), explain=False)
+        self.form = Form(fields, {"speed_of": machines, **flags}, partial(default_text, Device), explain=False)
         self.form.typed.connect(self._edit)
         self._body.insertWidget(2, self.form)
 
@@ -71,20 +77,14 @@ class DeviceForm(QFrame):
         self._cells.edit("the change of a parameter", self._cells.table.with_cells({at: {key: text}}), f"{at}:{key}")
 
 
-def _parameters(row: DraftRow) -> list[Field]:
+def _fields(declared: Mapping[str, Parameter], row: DraftRow, table: DraftTable) -> list[Field]:
     """With those that another control has left behind, so that they can be emptied."""
-    control = control_named(row["control"])
-    fields = {
-        one.name: Field(
-            one.name,
-            one.quantity.meaning,
-            one.quantity.unit,
-            one.name,
-            "required" if one.default is None else f"{one.default:g}",
-        )
-        for one in (control.declared if control else ())
-    }
-    unused = (key for key in row.cells if key in columns_of("devices") and key not in fields)
-    return [
-        one for one in (*fields.values(), *(Field(key, key, "not used") for key in unused)) if one.key not in _COMMON
+    columns = table.columns
+    fields = [
+        *(
+            Field(key, one.quantity.meaning, one.quantity.unit, one.name, default_of(one))
+            for key, one in declared.items()
+        ),
+        *(Field(key, columns[key].name, "not used") for key in row.cells if key in columns and key not in declared),
     ]
+    return [one for one in fields if one.key not in _COMMON]

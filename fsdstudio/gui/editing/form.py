@@ -99,6 +99,7 @@ class KeyForm(Form):
         document.changed.connect(self._show_draft)
         document.reviewed.connect(self._show_findings)
         self._show_draft()
+        self._show_findings()
 
     def _edit(self, key: str, text: str) -> None:
         self._document.edit(f"the change of “{self._names[key]}”", self._document.draft.with_text(key, text), key)

@@ -1,6 +1,7 @@
 """How the grid is simulated and how the search goes."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,8 +10,10 @@ from fsdstudio.gui import parts
 from fsdstudio.gui.document import Document
 from fsdstudio.gui.editing import wording
 from fsdstudio.gui.editing.form import KeyForm
+from fsdstudio.gui.editing.picker import Picker
+from fsdstudio.gui.editing.solver_form import SolverForm
 from fsdstudio.operation.reviewing import Finding
-from fsdstudio.registry import solvers
+from fsdstudio.study.drafts.offers import offers
 from fsdstudio.study.schema import LoadShares
 
 
@@ -18,24 +21,26 @@ class OptionsPage(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        offers = {
+        listed = {
             "simulation.model": ["network", "uniform"],
             "simulation.load_model": [f"constant_{share}" for share in LoadShares.model_fields],
             "commitment.method": list(METHODS),
-            "commitment.solver": list(solvers()),
+            "commitment.solver": [],
             "commitment.reactive_sensitivity": ["false", "true"],
         }
-        choices = {key: dict.fromkeys(values, "") for key, values in offers.items()}
+        choices = {key: dict.fromkeys(values, "") for key, values in listed.items()}
         method, *others = wording.SEARCH
         self.search = KeyForm(document, [replace(method, empty=DEFAULT_METHOD), *others], choices)
         self.simulation, self.study = KeyForm(document, wording.SIMULATION, choices), KeyForm(document, wording.STUDY)
         self._own = {name: KeyForm(document, fields, choices) for name, fields in wording.METHOD_OPTIONS.items()}
+        self.solver, self.solver_options = KeyForm(document, [wording.SOLVER], choices), SolverForm(document)
         self._method = self.search.explanations[method.key]
         heading = parts.page_heading(
             "Options", "The defaults, in grey, suit most studies. Empty a field to return to its default."
         )
         cards = (
             parts.card("Search", self.search, *self._own.values()),
+            parts.card("Solver", self.solver, self.solver_options),
             parts.card("Simulation", self.simulation),
             parts.card("Study", self.study),
         )
@@ -46,14 +51,18 @@ class OptionsPage(QWidget):
 
     def reveal(self, finding: Finding) -> None:
         key = f"{finding.part}.{finding.key}"
-        if form := next(
-            (one for one in (self.search, self.simulation, self.study, *self._own.values()) if key in one.inputs), None
-        ):
+        forms = (self.search, self.solver, self.solver_options.form, self.simulation, self.study, *self._own.values())
+        if form := next((one for one in forms if key in one.inputs), None):
             form.show()  # an option of another method may be at fault too
             form.focus(key)
             self._area.ensureWidgetVisible(form.inputs[key])
 
     def _refresh(self) -> None:
+        picker = self.solver.inputs[wording.SOLVER.key]
+        assert isinstance(picker, Picker)
+        picker.offer({name: one.plugin and f"from the plugin {one.plugin}" for name, one in offers().solvers.items()})
+        for earlier, later in pairwise([picker, *self.solver_options.form.inputs.values()]):
+            self.setTabOrder(earlier, later)  # a form that is built later would come last
         method = self._document.draft.text("commitment.method") or DEFAULT_METHOD
         self._method.setText(wording.METHODS.get(method, f"Use one of {', '.join(METHODS)}."))
         for name, form in self._own.items():

@@ -15,13 +15,22 @@ class Picker(QComboBox):
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        lines = [value + _BETWEEN + words if words else value for value, words in choices.items()]
-        self.addItems(lines)
-        self.setCurrentIndex(-1)
         completer = QCompleter(self.model(), self)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.setCompleter(completer)
+        self._lines: list[str] | None = None
+        self.offer(choices)
+
+    def offer(self, choices: Mapping[str, str]) -> None:
+        lines = [value + _BETWEEN + words if words else value for value, words in choices.items()]
+        if lines == self._lines:
+            return
+        self._lines, text, completer = lines, self.text(), self.completer()
+        assert completer
+        self.clear()
+        self.addItems(lines)
+        self.setText(text)
         width = self.fontMetrics().horizontalAdvance(max(lines, key=len, default="")) + 48
         for popup in filter(None, (self.view(), completer.popup())):
             popup.setMinimumWidth(width)

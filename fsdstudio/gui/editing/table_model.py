@@ -10,7 +10,8 @@ from fsdstudio.gui.document import Document
 from fsdstudio.gui.editing.wording import COLUMNS, Field
 from fsdstudio.operation.reviewing import Finding
 from fsdstudio.study.drafts import choices, rows
-from fsdstudio.study.drafts.table import DraftTable, columns_of
+from fsdstudio.study.drafts.offers import offers
+from fsdstudio.study.drafts.table import DraftTable
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -27,6 +28,7 @@ class TableModel(QAbstractTableModel):
         self.document, self.name, self.switch = document, name, rows.SWITCHES.get(name, "")
         self.table = document.draft.tables[name]
         self.fields, self._lines = self._fields_of(self.table), self.table.lines()
+        self._columns, self._offers = self.table.columns, offers()
         self._findings: dict[tuple[int, str], Finding] = {}
         document.changed.connect(self._take_draft)
         document.reviewed.connect(self._take_findings)
@@ -66,7 +68,7 @@ class TableModel(QAbstractTableModel):
         if role == Role.TextAlignmentRole:
             return self._alignment(field.key)
         in_file = f"Messages and the file call it {self.table.headings.get(field.key) or field.key}."
-        words = field.help if field.key in self.table.foreign else f"{field.help} {in_file}"
+        words = field.help if field.key not in self._columns else f"{field.help} {in_file}"
         return plain.tooltip(words) if role == Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -103,7 +105,7 @@ class TableModel(QAbstractTableModel):
         return True
 
     def _alignment(self, key: str) -> Qt.AlignmentFlag:
-        column = columns_of(self.name).get(key)
+        column = self._columns.get(key)
         return _RIGHT if column and column.kind in (int, float) else _LEFT
 
     def _fields_of(self, table: DraftTable) -> list[Field]:
@@ -111,8 +113,9 @@ class TableModel(QAbstractTableModel):
         return [*COLUMNS[self.name], *foreign]
 
     def _take_draft(self) -> None:
-        if (table := self.document.draft.tables[self.name]) is self.table:
+        if (table := self.document.draft.tables[self.name]) is self.table and offers() is self._offers:
             return
+        self._columns, self._offers = table.columns, offers()
         fields = self._fields_of(table)
         if fields == self.fields and len(table.rows) == len(self.table.rows):
             self.table, self._lines = table, table.lines()

@@ -10,7 +10,6 @@ from fsdstudio.gui import dialogs, theme
 from fsdstudio.gui.editing.picker import Picker
 from fsdstudio.gui.editing.table_model import Index, TableModel
 from fsdstudio.study.drafts import exchange
-from fsdstudio.study.drafts.table import columns_of
 
 
 class _Delegate(QStyledItemDelegate):
@@ -58,6 +57,9 @@ class TableView(QTableView):
         header.setResizeContentsPrecision(0)
         header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         header.customContextMenuRequested.connect(self._offer_column_menu)
+        self._place = (-1, 0, 0)
+        cells.modelAboutToBeReset.connect(self._note_place)
+        cells.modelReset.connect(self._return_to_place)
         cells.modelReset.connect(self._fit_columns)
         cells.document.reviewed.connect(self._fit_columns)
 
@@ -123,6 +125,15 @@ class TableView(QTableView):
                 centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect(), centred, self._when_empty)
 
+    def _note_place(self) -> None:
+        self._place = self.currentIndex().row(), self.currentIndex().column(), self.cells.rowCount()
+
+    def _return_to_place(self) -> None:
+        """When only columns have come or gone, as they may with a change of control."""
+        row, column, rows = self._place
+        if row >= 0 and rows == self.cells.rowCount():
+            self.setCurrentIndex(self.cells.index(row, min(column, self.cells.columnCount() - 1)))
+
     def _chosen_columns(self) -> list[int]:
         return sorted({index.column() for index in self.selectedIndexes()})
 
@@ -155,7 +166,7 @@ class TableView(QTableView):
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             menu.addAction("Remove the column", partial(self._rename_column, key, None))
             names = menu.addMenu("Read it as")
-            for name in (name for name in columns_of(table.name) if name not in table.headings):
+            for name in (name for name in table.columns if name not in table.headings):
                 names.addAction(name, partial(self._rename_column, key, name))
             menu.popup(self.horizontalHeader().mapToGlobal(point))
 

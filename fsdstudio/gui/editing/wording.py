@@ -83,6 +83,9 @@ STUDY = (
         "case.frequency_hz", "Nominal frequency", "Hz", "Needed where the network's format has none.", "the network's"
     ),
     Field("case.ignore_models", "Models to leave out", help="Any other unknown DYR model stops the run.", empty="none"),
+    Field(
+        "case.plugins", "Plugins needed", help="Saving keeps this up to date, but for missing plugins.", empty="none"
+    ),
 )
 SIMULATION = (
     Field("simulation.model", "Model", help="uniform drops the network, and so hides the swings between machines."),
@@ -99,9 +102,9 @@ SIMULATION = (
 )
 SEARCH = (
     Field("commitment.method", "Method", help="How the search chooses what to simulate next."),
-    Field("commitment.solver", "Solver", help="For the mixed-integer problem at each step of the search."),
     Field("commitment.time_limit_s", "Time limit", "s", "Then the best commitment verified so far is given.", "none"),
 )
+SOLVER = Field("commitment.solver", "Solver", help="For the mixed-integer problem at each step of the search.")
 METHODS = {
     "response": "The fastest, and the one to use. It steers by the grid's response to a small step at each device.",
     "iterative": "A slow second opinion. It simulates each device at several settings in every contingency.",

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 from fsdstudio.gui import plain
 from fsdstudio.gui.grid.diagram import Diagram
 from fsdstudio.gui.grid.tables import ReportTab, SearchableTable
+from fsdstudio.gui.grid.units import UnitsTab
 from fsdstudio.gui.jobs import Job
 from fsdstudio.gui.latest import Latest, drop_all
 
@@ -24,10 +25,11 @@ class GridPage(QWidget):
         self.tabs, self.message = QTabWidget(), plain.label(role="muted", wrap=True)
         self.report, self.diagram = ReportTab(), Diagram()
         self.buses, self.units, self.models = (SearchableTable(name) for name in ("buses", "units", "models"))
+        self.units_tab = UnitsTab(self.units)
         self.tabs.addTab(self.report, "Import report")
         self.tabs.addTab(self.diagram, "Diagram")
         self.tabs.addTab(self.buses, "Buses")
-        self.tabs.addTab(self.units, "Units")
+        self.tabs.addTab(self.units_tab, "Units")
         self.tabs.addTab(self.models, "Models")
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._views, column = QStackedWidget(), QVBoxLayout(self)
@@ -74,10 +76,11 @@ class GridPage(QWidget):
         self._views.setCurrentWidget(self.message)
 
     def _fill(self, tables: tuple[Any, ...]) -> None:
-        report, *listings = tables
+        report, sheets, *listings = tables
         self.report.show_report(*report)
         for tab, listing in zip((self.buses, self.units, self.models), listings, strict=True):
             tab.show_listing(listing)
+        self.units_tab.show_sheets(sheets)
         self._views.setCurrentWidget(self.tabs)
 
     def _draw(self, drawn: tuple["Study", "NetworkMap"]) -> None:
@@ -88,16 +91,17 @@ class GridPage(QWidget):
         self.diagram.search.setText(str(bus))
 
     def _list_units(self, model: str) -> None:
-        self.tabs.setCurrentWidget(self.units)
+        self.tabs.setCurrentWidget(self.units_tab)
         self.units.search.setText(model)
 
 
 def _tables(study: "Study", report: "ImportReport", job: Job) -> tuple[Any, ...]:
     from fsdstudio.operation import inventory
+    from fsdstudio.operation.unit_models import unit_models
 
     findings = inventory.findings(report.problems), inventory.findings_summary(report.problems)
     listings = inventory.buses(study), inventory.units(study), inventory.models(report)
-    return (inventory.key_figures(report), *findings), *listings
+    return (inventory.key_figures(report), *findings), unit_models(study), *listings
 
 
 def _map(study: "Study", job: Job) -> tuple["Study", "NetworkMap"]:

@@ -38,6 +38,7 @@ class ResultsPage(QWidget):
         self.what_if, self.compare, self.region = WhatIfTab(), CompareTab(), RegionTab()
         self.assess_button, self.solve_button = QPushButton("Assess"), QPushButton("Solve")
         self._blank, self._body = _blank(), QStackedWidget()
+        self.plugins = plain.copyable(role="muted")
         self._arrange()
         self.assess_button.clicked.connect(self.assess_requested)
         self.solve_button.clicked.connect(self.solve_requested)
@@ -88,16 +89,20 @@ class ResultsPage(QWidget):
         column.setContentsMargins(14, 12, 14, 12)
         column.addWidget(self.banner)
         column.addWidget(self._body, 1)
+        column.addWidget(self.plugins)
 
     def _show_no_result(self, state: str, body: QWidget, detail: str) -> None:
         drop_all(self)
         self.digest = None
+        self.plugins.hide()
         self._body.setCurrentWidget(body)
         self.banner.announce(state, detail)
         self._offer_runs(state != "running")
 
     def _fill(self, digest: "Digest") -> None:
         self.digest = digest
+        self.plugins.setText(digest.plugins)
+        self.plugins.setVisible(bool(digest.plugins))
         for tab in (self.commitment, self.contingencies, self.what_if, self.region):
             tab.show_digest(digest)
         self.compare.add(digest, "Solve" if digest.searched else "Assess")
