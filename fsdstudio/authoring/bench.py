@@ -13,7 +13,7 @@ from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.models.declaration import Model, Role
 from fsdstudio.models.signals import Signals
 from fsdstudio.operation.preparation import Prepared
-from fsdstudio.problems import InputError
+from fsdstudio.problems import InputError, Problem
 from fsdstudio.simulation.channels import Channel
 from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario
@@ -92,7 +92,10 @@ class Bench:
         return self._element.signals
 
     def at(self, point: Point) -> "Bench":
-        return self if point is USUAL else Bench(self.model, self._values, self._folder, point, self._nominal_hz)
+        try:
+            return self if point is USUAL else Bench(self.model, self._values, self._folder, point, self._nominal_hz)
+        except InputError as failure:
+            raise InputError([*failure.problems, Problem("error", f"That is {point.name}.")]) from failure
 
     def run(
         self,
