@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import fsdstudio
-from fsdstudio.cli import summaries
+from fsdstudio.cli import plugins, summaries
 from fsdstudio.cli.new import new
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.cli.window import window, with_default_command
@@ -49,6 +49,7 @@ def _options(
 
 app.command()(window)
 app.command()(new)
+app.add_typer(plugins.app, name="plugins")
 
 
 @app.command()

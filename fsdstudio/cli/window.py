@@ -23,6 +23,7 @@ def window(
 def with_default_command(arguments: Sequence[str], app: typer.Typer) -> list[str]:
     """A lone word that names no study is left to be refused as a misspelt command."""
     commands = {one.name or one.callback.__name__ for one in app.registered_commands if one.callback}
+    commands |= {group.name for group in app.registered_groups if group.name}
     match arguments:
         case []:
             return ["window"]
