@@ -20,6 +20,7 @@ from fsdstudio.commitment.step_responses import (
     step_responses,
 )
 from fsdstudio.commitment.trials import Trial, Trials
+from fsdstudio.simulation.circuit import Complexes
 from fsdstudio.simulation.scenario import Floats, Scenario
 
 _MOST_BUSES = 64
@@ -75,9 +76,9 @@ class Steering:
         changes_hz = changes(
             trials, "Correcting the slopes", frequencies_hz(trials, outcome, buses), scenarios, buses, steps
         )
-        rises_mw = output_steps(trials, outcome, np.sort([settings, settings + nudges], axis=0).T, steps).real
+        rises_mva = output_steps(trials, outcome, np.sort([settings, settings + nudges], axis=0).T, steps)
         for n, change_hz in zip(devices, changes_hz, strict=True):
-            error = change_hz / nudges[n] - self._responses.whole_effect(n, rises_mw[n, 0])
+            error = change_hz / nudges[n] - self._responses.whole_effect(n, rises_mva[n, 0])
             self._corrections[contingency][n] = error.astype(np.float32)
 
     def linearise(self, centre: Trial, knots: Floats, band: float, margin: float) -> Linearisation:
@@ -86,13 +87,13 @@ class Steering:
         for name, outcome in centre.outcomes.items():
             if not (samples := list(self._samples(centre, name, band))):
                 continue
-            rises_mw = output_steps(trials, outcome, knots, max(int(one.steps.max()) for one in samples) or 1).real
+            rises_mva = output_steps(trials, outcome, knots, max(int(one.steps.max()) for one in samples) or 1)
             # A bus that came into view after the responses were measured borrows those of the most similar one.
             curves = frequencies_hz(trials, outcome, buses)[:, ::4]
             stand_ins = cdist(curves, curves[np.isin(buses, self._responses.buses)]).argmin(axis=1)
             for one in samples:
                 benefits.append(
-                    one._replace(buses=stand_ins[one.buses]).benefits(partial(self._effects, name, rises_mw))
+                    one._replace(buses=stand_ins[one.buses]).benefits(partial(self._effects, name, rises_mva))
                 )
                 levels.append(one.levels)
                 place = (trials.contingencies.index(name), one.metric, buses[one.buses])
@@ -102,8 +103,8 @@ class Steering:
             np.array(centre.settings), knots, np.concatenate(benefits), required, np.concatenate(places)
         )
 
-    def _effects(self, contingency: str, rises_mw: Floats, buses: Indices, steps: Indices) -> Floats:
-        effects = self._responses.effects(rises_mw, buses, steps)
+    def _effects(self, contingency: str, rises_mva: Complexes, buses: Indices, steps: Indices) -> Floats:
+        effects = self._responses.effects(rises_mva, buses, steps)
         for n, error in self._corrections[contingency].items():
             effects[:, :, n] += error[np.ix_(buses, np.minimum(steps, error.shape[1] - 1))][..., None]
         return effects

@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 
-from fsdstudio.commitment.playback import frequency_channels, probe_mw
+from fsdstudio.commitment.playback import frequency_channels, output_steps, probe_mw
 from fsdstudio.commitment.trials import Trial, Trials
 from fsdstudio.simulation.scenario import Floats, Outcome, Probe, Scenario
 
 Indices = NDArray[np.int64]
+
+_MUCH_REACTIVE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +23,15 @@ class StepResponses:
     buses: Indices
     hz_per_mw: NDArray[np.float32]
     """[device, bus, step]. Beyond its last step a response is taken to stay as it is."""
+    reactive: "StepResponses | None" = None
+    """The same for each Mvar, if the settings move much reactive power."""
 
-    def effects(self, rises_mw: Floats, buses: Indices, steps: Indices) -> Floats:
+    def effects(self, rises_mva: NDArray[Any], buses: Indices, steps: Indices) -> Floats:
         """[bus, step, device, segment]: the change of frequency from the rises of output [device, segment, step].
 
         Near its trajectory the grid is almost time-invariant, so this is a convolution. `buses` index `self.buses`.
         """
-        devices, segments, _ = rises_mw.shape
+        rises_mw, (devices, segments, _) = rises_mva.real, rises_mva.shape
         ages = np.arange(1, min(self.hz_per_mw.shape[2], max(steps.max() + 1, 2)))
         moments = steps[:, None] - ages  # when the rise came that has this age
         effects = np.zeros((len(buses), len(steps), devices, segments))
@@ -35,14 +41,15 @@ class StepResponses:
             rises[..., -1] = padded.cumsum(axis=1)[:, np.maximum(moments[:, -1] + 1, 0)]
             product = self.hz_per_mw[n][buses, 1 : len(ages) + 1] @ rises.reshape(-1, len(ages)).T
             effects[:, :, n] = product.reshape(len(buses), segments, len(steps)).swapaxes(1, 2)
-        return effects
+        return effects + self.reactive.effects(rises_mva.imag, buses, steps) if self.reactive else effects
 
-    def whole_effect(self, device: int, rises_mw: Floats) -> Floats:
+    def whole_effect(self, device: int, rises_mva: NDArray[Any]) -> Floats:
         """[bus, step]: the same for one device, at every step."""
-        steps = len(rises_mw) + 1
+        steps = len(rises_mva) + 1
         responses, size = self.hz_per_mw[device], next_fast_len(2 * steps)
         held = responses[:, np.minimum(np.arange(steps), responses.shape[1] - 1)].astype(float)
-        return np.asarray(irfft(rfft(held, size) * rfft(rises_mw, size), size)[:, :steps])
+        effect = np.asarray(irfft(rfft(held, size) * rfft(rises_mva.real, size), size)[:, :steps])
+        return effect + self.reactive.whole_effect(device, rises_mva.imag) if self.reactive else effect
 
 
 def frequencies_hz(trials: Trials, outcome: Outcome, buses: Indices) -> Floats:
@@ -57,11 +64,22 @@ def bus_channels(trials: Trials, buses: Indices) -> list[str]:
 def step_responses(trials: Trials, centre: Trial, contingency: str, buses: Indices, steps: int) -> StepResponses:
     """One probe at each bus that has a device, during the contingency, with the devices active.
 
-    Other contingencies share these, so a device that this one trips or cuts off is probed again on the intact grid.
+    A voltage source's setting moves reactive power too, which moves the loads. That takes a second set of probes.
     """
+    whole_range = np.outer(trials.catalog.highs, [0, 1])
+    more_mva = output_steps(trials, centre.outcomes[contingency], whole_range, steps).cumsum(axis=-1)
+    measure = partial(_responses, trials, centre, contingency, buses, steps)
+    reactive = abs(more_mva.imag).sum() > _MUCH_REACTIVE * abs(more_mva.real).sum()
+    return StepResponses(buses, measure(1), StepResponses(buses, measure(1j)) if reactive else None)
+
+
+def _responses(
+    trials: Trials, centre: Trial, contingency: str, buses: Indices, steps: int, direction: complex
+) -> NDArray[np.float32]:
+    """Other contingencies share these, so a device that this one cuts off is probed again on the intact grid."""
     devices, size, stage = trials.study.devices, probe_mw(trials), "Measuring step responses"
     probed = {devices[n].bus: n for n in np.flatnonzero(trials.catalog.highs).tolist()}
-    probes = [Probe(n, size) for n in probed.values()]
+    probes = [Probe(n, size * direction) for n in probed.values()]
     own_hz = frequencies_hz(trials, centre.outcomes[contingency], buses)
     found = changes(
         trials, stage, own_hz, [Scenario(contingency, centre.settings, one) for one in probes], buses, steps
@@ -71,7 +89,7 @@ def step_responses(trials: Trials, centre: Trial, contingency: str, buses: Indic
         intact = [Scenario(None, centre.settings, probes[k]) for k in silent]
         found[silent] = changes(trials, stage, np.full_like(own_hz, trials.limits.nominal_hz), intact, buses, steps)
     lines = {bus: line for line, bus in enumerate(probed)}
-    return StepResponses(buses, found[[lines.get(device.bus, 0) for device in devices]] / size)
+    return np.asarray(found[[lines.get(device.bus, 0) for device in devices]] / size)
 
 
 def changes(
