@@ -10,7 +10,7 @@ from fsdstudio import registry
 from fsdstudio.problems import error
 from fsdstudio.registry import switches
 from fsdstudio.registry.loading import load
-from fsdstudio.registry.sources import sources
+from fsdstudio.registry.sources import discovered
 from fsdstudio.study.spelling import suggestion
 
 PATIENCE_S = 20.0
@@ -18,7 +18,7 @@ PATIENCE_S = 20.0
 
 def switch(name: str, on: bool) -> bool:
     """Whether a plugin of that name is here: one that was removed while it was off has only its switch left."""
-    off, present = switches.switched_off(), {source.name for source in sources()}
+    off, present = switches.switched_off(), {source.name for source in discovered()}
     if name not in (known := sorted({*off, *present})):
         raise error(f"There is no plugin '{name}'.", suggestion(name, known) if known else "None is installed.")
     if on == (name in off):
@@ -40,5 +40,5 @@ def _offered_by(name: str) -> list[str]:
 
 
 if __name__ == "__main__":
-    _plugin = load(next(source for source in sources() if source.name == sys.argv[1]))
+    _plugin = load(next(source for source in discovered() if source.name == sys.argv[1]))
     Path(sys.argv[2]).write_text("\n".join(_plugin.names), "utf-8")

@@ -55,7 +55,7 @@ class Prepared:
         return flat_start(self.system, self.simulator)
 
     def plugins_used(self, *more: str) -> tuple[PluginUse, ...]:
-        names = {*(model.plugin for model in self.system.plugged_in), *more}
+        names = {*self.started.plugins, *(model.plugin for model in self.system.plugged_in), *more}
         return tuple(PluginUse(name, one.version, one.sha256) for name, one in self.plugins.items() if name in names)
 
     def compile(self, tally: Tally) -> NetworkSimulator:

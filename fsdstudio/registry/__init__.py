@@ -10,7 +10,7 @@ from typing import Any
 from fsdstudio.models.declaration import Model
 from fsdstudio.registry import builtin, switches
 from fsdstudio.registry.loading import Offer, Plugin, kind_of, load, offers_of, unloaded
-from fsdstudio.registry.sources import sources
+from fsdstudio.registry.sources import discovered
 from fsdstudio.solvers.declaration import Solver
 
 _loading = threading.RLock()
@@ -75,7 +75,7 @@ def why_absent(plugin: Plugin) -> str:
     """The end of a sentence."""
     if plugin.problem:
         return f"has failed. {plugin.problem.message}"
-    return f"is switched off. Run `fsdstudio plugins on {plugin.name}`."
+    return f"is switched off. Switch it on under File > Plugins, or by `fsdstudio plugins on {plugin.name}`."
 
 
 def _offered(kind: str) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def _offered(kind: str) -> dict[str, Any]:
 @cache
 def _plugins() -> tuple[Plugin, ...]:
     off, found = switches.switched_off(), list[Plugin]()
-    for source in sources():
+    for source in discovered():
         if source.name in off:
             found.append(replace(unloaded(source), state="off", names=tuple(off[source.name])))
         elif first := next((plugin for plugin in found if plugin.name == source.name), None):

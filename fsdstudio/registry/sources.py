@@ -43,7 +43,7 @@ def site_folders() -> list[Path]:
     return [Path(home("fsdstudio", appauthor=False), "plugins") for home in homes]
 
 
-def sources() -> Iterator[Source]:
+def discovered() -> Iterator[Source]:
     """Finding them runs none of their code."""
     path = [one for one in sys.path if os.path.realpath(one) != os.path.realpath(os.curdir)]
     points = (point for package in distributions(path=path) for point in package.entry_points.select(group=GROUP))
@@ -64,7 +64,7 @@ def _installed(point: EntryPoint) -> Source:
 
 
 def _single(file: Path) -> Source:
-    return Source(file.stem, "", str(file), _content(file), partial(_run, file))
+    return Source(file.stem.removeprefix("fsdstudio_"), "", str(file), _content(file), partial(_run, file))
 
 
 def _run(file: Path) -> ModuleType:

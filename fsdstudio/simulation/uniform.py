@@ -48,7 +48,7 @@ def collapse(study: Study, started: StartedGrid) -> StartedGrid:
     )
     elements = tuple(_unit(unit, element, grid) for unit, element in zip(units, started.units, strict=True))
     caution = Problem("warning", _CAUTION, 'Confirm with model = "network".', study.place_of("simulation.model"))
-    return StartedGrid(grid, elements, (caution, *started.problems))
+    return StartedGrid(grid, elements, (caution, *started.problems), started.plugins)
 
 
 def frame(grid: Grid) -> Element:

@@ -35,7 +35,7 @@ def site(tmp_path, monkeypatch):
         (tmp_path / name).mkdir()
     monkeypatch.setenv("FSDSTUDIO_PLUGINS", str(tmp_path / "site"))
     monkeypatch.setattr(switches, "_file", lambda: tmp_path / "switches.json")
-    finder = sys.modules["fsdstudio.registry.sources"]
+    finder = registry.sources
     monkeypatch.setattr(finder, "distributions", lambda path: distributions(path=[str(tmp_path / "installed")]))
     monkeypatch.chdir(tmp_path / "work")
     yield tmp_path / "site"

@@ -26,6 +26,8 @@ class StartedGrid:
     units: tuple[Element, ...]
     """In the order of `grid.units`."""
     problems: tuple[Problem, ...]
+    plugins: frozenset[str]
+    """Those whose models the units were started with."""
 
 
 def start_units(grid: Grid, dynamics: Path, ignore_models: Collection[str] = ()) -> StartedGrid:
@@ -53,7 +55,8 @@ def start_units(grid: Grid, dynamics: Path, ignore_models: Collection[str] = ())
     for unit, (element, how) in zip(unmodelled, start_unmodelled(unmodelled, grid, machines), strict=True):
         elements[element.name] = element
         problems.append(Problem("approximated", how, "", Place(str(dynamics)), element.name, unit.power_mva.real))
-    return StartedGrid(grid, tuple(elements[f"unit {unit.name}"] for unit in chains), tuple(problems))
+    plugins = frozenset(match.model.plugin for chain in chains.values() for match in chain) - {""}
+    return StartedGrid(grid, tuple(elements[f"unit {unit.name}"] for unit in chains), tuple(problems), plugins)
 
 
 def _behind_step_up(grid: Grid, unit: Unit) -> tuple[Grid, int, complex]:
@@ -104,7 +107,8 @@ def _findings(match: Match, part: Part) -> Iterator[Problem]:
         if one.type is float and not math.isclose(given[one.name], used[one.name], rel_tol=1e-6, abs_tol=1e-6)
     ]
     if changes:
-        yield match.problem("adjusted", f"Changed so that it starts at rest: {', '.join(changes)}.")
+        why = "by the plugin" if match.model.plugin else "so that it starts at rest"
+        yield match.problem("adjusted", f"Changed {why}: {', '.join(changes)}.")
     for one in match.model.declared:
         if (lag := one.quantity.lead_over) and used[lag] == 0 and used[one.name] != 0:
             yield match.problem("approximated", f"{lag} is zero, so the lead {one.name} is bypassed with it.")
@@ -114,8 +118,9 @@ def _findings(match: Match, part: Part) -> Iterator[Problem]:
         yield match.problem("warning", "H is zero: an infinite bus, which holds its island at nominal frequency.")
     if match.model.role is Role.MACHINE and (stated := match.unit.source_impedance.imag):
         reactance = (1 / part.start.admittance).imag
+        whose = "The model's own source reactance of" if match.model.plugin else "X″d ="
         if not math.isclose(reactance, stated, rel_tol=1e-3):
-            yield match.problem("adjusted", f"X″d = {reactance:.4g} is used in place of ZSORCE's {stated:.4g}.")
+            yield match.problem("adjusted", f"{whose} {reactance:.4g} is used in place of ZSORCE's {stated:.4g}.")
 
 
 def _driven_twice(chains: dict[Unit, list[Match]], elements: dict[str, Element]) -> Iterator[Problem]:

@@ -1,0 +1,1 @@
+from tests.site_plugins import site  # noqa: F401
