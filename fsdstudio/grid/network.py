@@ -12,7 +12,7 @@ from fsdstudio.grid.formats.ucte import read_ucte
 from fsdstudio.grid.network_data import Net, Network
 from fsdstudio.problems import Place, error
 
-__all__ = ["READERS", "Network", "from_pandapower", "read_network"]
+__all__ = ["READERS", "REFUSED", "Network", "from_pandapower", "read_network"]
 
 READERS: dict[str, Callable[[Path], Network]] = {
     ".raw": read_raw,
@@ -26,7 +26,7 @@ READERS: dict[str, Callable[[Path], Network]] = {
 }
 _PICKLE = "Pickles are not read, since loading one can run any code.", "Save the net with pandapower's to_json."
 _ONE_PROFILE = "A CGMES case is several files.", "Put its profiles in one ZIP file, and name that."
-_REFUSED = {
+REFUSED = {
     **dict.fromkeys((".p", ".pkl", ".pickle"), _PICKLE),
     **dict.fromkeys((".xml", ".rdf"), _ONE_PROFILE),
     **dict.fromkeys((".sav", ".rawx"), ("Of PSS/E's formats, RAW alone is read.", "Export the case as a RAW file.")),
@@ -49,4 +49,4 @@ def read_network(source: Path | str | Net) -> Network:
         f"The suffix '{path.suffix}' names no network format that can be read.",
         f"Give a file that ends in {', '.join(READERS)}.",
     )
-    raise error(*_REFUSED.get(suffix, unknown), Place(str(path)))
+    raise error(*REFUSED.get(suffix, unknown), Place(str(path)))

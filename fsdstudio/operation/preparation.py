@@ -3,11 +3,13 @@
 import weakref
 from collections import Counter
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 from fsdstudio.grid.dynamics.units import StartedGrid, start_units
 from fsdstudio.grid.network import read_network
+from fsdstudio.grid.operating_point import Grid
 from fsdstudio.grid.power_flow import solve_power_flow
+from fsdstudio.grid.power_flow.redispatch import Change
 from fsdstudio.operation.assessment import PluginUse
 from fsdstudio.operation.progress import Tally
 from fsdstudio.problems import InputError, Problem, raise_errors
@@ -19,6 +21,7 @@ from fsdstudio.simulation.system import build_system
 from fsdstudio.simulation.uniform import collapse
 from fsdstudio.simulation.verdicts import bus_limits
 from fsdstudio.study.crosscheck import crosscheck
+from fsdstudio.study.outages import change_place, units_out, without_idle_trips
 from fsdstudio.study.plugin_needs import plugin_problems
 from fsdstudio.study.revalidation import revalidated
 from fsdstudio.study.schema import Study
@@ -30,17 +33,20 @@ class Prepared:
     """Raises one InputError for all that is wrong with the study, `earlier` errors from reading it included."""
 
     def __init__(self, study: Study, earlier: Iterable[Problem] = ()) -> None:
-        self.study = study = revalidated(study)  # a copy, so that the caller's own can be released
+        study = revalidated(study)  # a copy, so that the caller's own can be released
         problems = [*(problem for problem in earlier if problem.kind == "error"), *study.problems]
         problems += plugin_problems(study)
         try:
-            started = _start(study, problems)
+            grid = _solved(study)
+            study, left_out = without_idle_trips(study, grid)
+            problems += left_out
+            started = _start(study, grid, problems)
         except InputError as failure:
             problems += failure.problems
         raise_errors(problems)
         if study.case.typical_dynamics:
             problems.insert(0, Problem("warning", _TYPICAL, "Replace it with the real data before you rely on them."))
-        self.started, self.grid = started, started.grid
+        self.study, self.started, self.grid = study, started, started.grid
         self.system = build_system(study, started)
         self.problems = (*problems, *cautions(study, self.system), *started.grid.problems, *started.problems)
         self.plugins = {plugin.name: plugin for plugin in plugins() if plugin.state == "active"}
@@ -73,11 +79,17 @@ def prepare(study: Study, earlier: Iterable[Problem] = ()) -> Prepared:
     return _prepared[id(study)]
 
 
-def _start(study: Study, problems: list[Problem]) -> StartedGrid:
+def _solved(study: Study) -> Grid:
     storage_mw: Counter[int] = Counter()
     for device in study.devices:
         storage_mw.update({device.bus: device.p_initial_mw})
-    grid = solve_power_flow(read_network(study.case.network), study.case.frequency_hz, storage_mw)
+    case, change = study.case, None
+    if case.load_scale != 1 or case.units_out:
+        change = Change(case.load_scale, partial(units_out, study), change_place(study))
+    return solve_power_flow(read_network(case.network), case.frequency_hz, storage_mw, change)
+
+
+def _start(study: Study, grid: Grid, problems: list[Problem]) -> StartedGrid:
     problems += crosscheck(study, grid)
     if study.case.dynamics is None:
         if "case.dynamics" in study.key_lines:  # the file that it names is missing, as reading has said

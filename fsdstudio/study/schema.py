@@ -4,6 +4,7 @@ A rule between two fields is checked on the later one, so that it is reported be
 """
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -53,6 +54,19 @@ class Case(Frozen):
     """The DYR holds typical parameters, not those of the real plant."""
     plugins: tuple[str, ...] = ()
     """Those that the study needs, so that a machine that lacks one can say which."""
+    load_scale: Annotated[Positive, Field(le=10)] = 1.0
+    """Multiplies every load's active and reactive power."""
+    units_out: tuple[str, ...] = ()
+    """Each as `bus:id`, or as a bus that has one running unit."""
+
+    @field_validator("units_out", mode="before")
+    @classmethod
+    def _unit_names(cls, units: Any) -> Any:
+        text = " ".join(map(str, units)) if isinstance(units, list | tuple) else str(units)
+        names = re.findall(r"[^\s,;]+", re.sub(r"\s*:\s*", ":", text))
+        if not all(re.fullmatch(r"[0-9]{1,18}(:[^:]+)?", name) for name in names):
+            raise Objection("is not a list of units", "Write each as BUS:ID, as text, with spaces between them.")
+        return names
 
     @field_validator("ignore_models", "plugins", mode="before")
     @classmethod
@@ -236,6 +250,13 @@ class Contingency(Frozen):
     enabled: bool = True
 
 
+class Origin(Frozen):
+    """The row or file that a snapshot was made from."""
+
+    name: str
+    place: Place = Place()
+
+
 class Study(Frozen):
     title: str = ""
     file: Path | None = None
@@ -250,6 +271,8 @@ class Study(Frozen):
     """What reading the files found, short of errors."""
     key_lines: Mapping[str, int] = {}
     """Where in `file` each section and key is, by names such as `limits.f_min_hz`."""
+    snapshot: Origin | None = None
+    """Set in a snapshot, where the trip of a unit that is off is left out instead of refused."""
 
     def place_of(self, key: str) -> Place:
         """Where a key such as `limits.f_min_hz` is or, if it is left out, its section."""

@@ -40,7 +40,7 @@ def _bus(number: int | None, grid: Grid, place: Place) -> Bus:
     raise InputError([absent_bus(number, place)])
 
 
-def _plain(identifier: str) -> str:
+def plain_id(identifier: str) -> str:
     """Ids are padded and quoted in RAW files, and a spreadsheet turns 1 into 1.0."""
     return re.sub(r"^(\d+)[.,]0+$", r"\1", identifier.strip("'\" ")).upper()
 
@@ -49,7 +49,7 @@ def _one(candidates: Sequence[Equipment], noun: str, where: str, event: Event) -
     found = list(candidates)
     if event.id is not None:
         exact = [item for item in found if item.id == event.id]
-        found = exact or [item for item in found if _plain(item.id) == _plain(event.id)]
+        found = exact or [item for item in found if plain_id(item.id) == plain_id(event.id)]
     if len(found) == 1:
         return found[0]
     ids = listed(item.id for item in candidates)
@@ -63,8 +63,8 @@ def _one(candidates: Sequence[Equipment], noun: str, where: str, event: Event) -
 
 def _unit(event: Event, grid: Grid) -> Unit:
     running = [unit for unit in grid.units if unit.bus == event.bus]
-    idle = {_plain(identifier) for bus, identifier in grid.idle_units if bus == event.bus}
-    if event.id is not None and _plain(event.id) in idle - {_plain(unit.id) for unit in running}:
+    idle = {plain_id(identifier) for bus, identifier in grid.idle_units if bus == event.bus}
+    if event.id is not None and plain_id(event.id) in idle - {plain_id(unit.id) for unit in running}:
         raise error(
             f"Unit {event.bus}:{event.id} is not running in this case.",
             "Name a running unit, or set the contingency's enabled to no.",

@@ -119,6 +119,7 @@ def _complete(net: Net, nodes: Any) -> None:
     p_limits, q_limits = -nodes[["min_p_gen", "max_p_gen"]], -nodes[["min_q_gen", "max_q_gen"]]
     for units in (net.gen, net.sgen):
         units["max_p_mw"] = units.bus.map(p_limits.max(axis=1, skipna=False)).replace(0.0, math.nan)
+        units["min_p_mw"] = units.bus.map(p_limits.min(axis=1, skipna=False))
     both = q_limits.notna().all(axis=1)
     net.gen["min_q_mvar"] = net.gen.bus.map(q_limits.min(axis=1).where(both, q_limits.min_q_gen))
     net.gen["max_q_mvar"] = net.gen.bus.map(q_limits.max(axis=1).where(both, q_limits.max_q_gen))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from types import MappingProxyType
 
@@ -16,6 +17,7 @@ from fsdstudio.grid.power_flow.circuit import Circuit, build_circuit
 from fsdstudio.grid.power_flow.controlled_flow import ControlledFlow, Solution
 from fsdstudio.grid.power_flow.net_checks import check_net
 from fsdstudio.grid.power_flow.no_solution import likely_cause
+from fsdstudio.grid.power_flow.redispatch import Change, redispatch
 from fsdstudio.grid.power_flow.regulation import Regulator, find_regulators
 from fsdstudio.grid.power_flow.starting_points import fresh_starts, stored_start
 from fsdstudio.grid.power_flow.stored_solution import SOLVED_GAP_PU, fit_to_stored, stored_gaps_pu
@@ -27,12 +29,16 @@ _NO_LIMIT_MW = 9999
 
 
 def solve_power_flow(
-    network: Network, frequency_hz: float | None = None, storage_mw: Mapping[int, float] = MappingProxyType({})
+    network: Network,
+    frequency_hz: float | None = None,
+    storage_mw: Mapping[int, float] = MappingProxyType({}),
+    change: Change | None = None,
 ) -> Grid:
     """The operating point before any event.
 
     `frequency_hz` is the study's. `storage_mw` is the initial output of storage by bus number: it enters the power
-    flow, but the Grid does not list it. Raises InputError where there is no solution.
+    flow, but the Grid does not list it. `change` moves the network's own operating point.
+    Raises InputError where there is no solution.
     """
     frequency_hz = _nominal_frequency_hz(network, frequency_hz)
     findings = Findings(network.file)
@@ -43,14 +49,28 @@ def solve_power_flow(
         storage_by_node_mw = np.zeros(circuit.size)
         for bus in circuit.buses:
             storage_by_node_mw[bus.node] += storage_mw.get(bus.number, 0.0)
-        regulators, solution = _solve(network, circuit, storage_by_node_mw, findings)
+        own = Findings(network.file) if change else findings  # what holds only for the network's own operating point
+        regulators, solution = _solve(network, circuit, storage_by_node_mw, own)
+        grid = _grid(circuit, regulators, solution, frequency_hz, own)
+        # Ratings are settled before any change: a stand-in that followed the output would move the inertia with it.
+        grid = replace(grid, units=tuple(_rated(unit, findings) for unit in grid.units))
+        gap_pu = _stored_gap_pu(circuit, solution, storage_by_node_mw.any(), findings)
+        if change:
+            rated = {unit.name: unit for unit in grid.units}
+            solve = partial(_solve, network, storage_mw=storage_by_node_mw, findings=findings)
+            circuit, regulators, solution = redispatch(circuit, grid, change, storage_by_node_mw, solve, findings)
+            grid = _grid(circuit, regulators, solution, frequency_hz, findings)
+            grid = replace(grid, units=tuple(replace(rated[one.name], power_mva=one.power_mva) for one in grid.units))
+    _report_odd_voltages(circuit, abs(solution.voltages).tolist(), findings)
+    return replace(grid, stored_voltage_gap_pu=gap_pu, problems=network.problems + findings.problems())
 
+
+def _grid(
+    circuit: Circuit, regulators: list[Regulator], solution: Solution, frequency_hz: float, findings: Findings
+) -> Grid:
     powers_mva = _source_powers_mva(circuit, regulators, solution, findings)
     delivered = list(zip(circuit.sources, powers_mva.tolist(), strict=True))
-    units = tuple(_rated(source.unit, power, findings) for source, power in delivered if source.unit)
     magnitudes = abs(solution.voltages).tolist()
-    gap_pu = _stored_gap_pu(circuit, solution, storage_by_node_mw.any(), findings)
-    _report_odd_voltages(circuit, magnitudes, findings)
     return Grid(
         base_mva=circuit.base_mva,
         frequency_hz=frequency_hz,
@@ -59,11 +79,9 @@ def solve_power_flow(
         buses=circuit.buses,
         branches=circuit.branches,
         loads=tuple(Load(one.bus, one.id, one.node, one.power_mva(magnitudes[one.node])) for one in circuit.demands),
-        units=units,
+        units=tuple(replace(source.unit, power_mva=power) for source, power in delivered if source.unit),
         injections=tuple(Injection(source.name, source.node, power) for source, power in delivered if not source.unit),
         idle_units=circuit.idle_units,
-        stored_voltage_gap_pu=gap_pu,
-        problems=network.problems + findings.problems(),
     )
 
 
@@ -140,8 +158,9 @@ def _source_powers_mva(
     return np.asarray(p_mw + 1j * q_mvar, dtype=np.complex128)
 
 
-def _rated(unit: Unit, power_mva: complex, findings: Findings) -> Unit:
-    """The unit at its solved output, with stand-ins for the ratings that the network lacks."""
+def _rated(unit: Unit, findings: Findings) -> Unit:
+    """The solved unit, with stand-ins for the ratings that the network lacks."""
+    power_mva = unit.power_mva
     p_max_mw = unit.p_max_mw if math.isfinite(unit.p_max_mw) else max(power_mva.real, 0.0)
     base_mva = unit.base_mva
     if math.isnan(base_mva):
@@ -150,7 +169,7 @@ def _rated(unit: Unit, power_mva: complex, findings: Findings) -> Unit:
         message = "No MVA base is given: 125% of the capacity, or of the output if that is larger, is used."
         findings.add("approximated", message, f"unit {unit.name}", power_mva.real)
     has_p_max = 0 < unit.p_max_mw < _NO_LIMIT_MW
-    return replace(unit, power_mva=power_mva, base_mva=base_mva, p_max_mw=p_max_mw, has_p_max=has_p_max)
+    return replace(unit, base_mva=base_mva, p_max_mw=p_max_mw, has_p_max=has_p_max)
 
 
 def _stored_gap_pu(

@@ -74,7 +74,7 @@ def build_circuit(network: Network, findings: Findings) -> Circuit:
     island = _components(len(switched_on), model.ends[closed])
     jumpers = closed & (abs(model.impedances) <= JUMPER_REACTANCE_PU * 1.001) & (abs(model.ratios - 1) < 1e-9)
     busbar = _components(len(switched_on), model.ends[jumpers])
-    sources = _with_slacks(sources, switched_on, island, busbar, findings)
+    sources = with_slacks(sources, switched_on, island, busbar, findings)
     energised = np.isin(island, [island[source.node] for source in sources if source.slack]) & switched_on
     if not energised.any():
         remedy = "Put a generator in service on the swing bus."
@@ -135,7 +135,7 @@ def _components(size: int, ends: Indices) -> Indices:
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
-def _with_slacks(
+def with_slacks(
     sources: list[Source], switched_on: Mask, island: Indices, busbar: Indices, findings: Findings
 ) -> list[Source]:
     """Give a slack to each island that has a unit able to be one, and leave at most one slack node on a busbar."""

@@ -30,6 +30,10 @@ class Demand:
     def power_mva(self, voltage_pu: float) -> complex:
         return self.constant_mva + self.current_mva * voltage_pu + self.admittance_mva * voltage_pu**2
 
+    def scaled(self, factor: float) -> "Demand":
+        parts = (self.constant_mva, self.current_mva, self.admittance_mva)
+        return Demand(self.bus, self.id, self.node, *(factor * part for part in parts))
+
 
 @dataclass(frozen=True)
 class Source:
@@ -49,6 +53,7 @@ class Source:
     q_share_percent: float = 100.0
     slack: bool = False
     angle_degree: float = math.nan
+    p_min_mw: float = 0.0
 
     @property
     def size_mva(self) -> float:
@@ -152,6 +157,7 @@ class NetElements:
             q_share_percent=row.get("q_share_percent", 100.0),
             slack=table == "ext_grid" or bool(row.get("slack")),
             angle_degree=row.get("va_degree", math.nan),
+            p_min_mw=row.get("min_p_mw", 0.0),
         )
 
     def _devices(self) -> Iterator[Source]:

@@ -137,6 +137,7 @@ def _add_generators(builder: NetBuilder, rows: list[_Row], findings: Findings) -
             "q_mvar": row["QG"],
             "sn_mva": base_mva,
             "max_p_mw": row.limit("PMAX"),
+            "min_p_mw": row.limit("PMIN"),
             "synchronous": True,
         }
         if bus.type == LOAD_BUS:
