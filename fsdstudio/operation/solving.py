@@ -4,8 +4,8 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,12 +18,25 @@ from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Binding, Pricing, Result
 from fsdstudio.problems import Place, error
 from fsdstudio.registry import solvers, whereabouts
-from fsdstudio.simulation.verdicts import SIGNS, metrics
+from fsdstudio.simulation.scenario import Outcome, Settings, Simulator
+from fsdstudio.simulation.verdicts import SIGNS, BusLimits, metrics
+from fsdstudio.solvers.declaration import Solver
 from fsdstudio.study.crosscheck import require_assessable
 from fsdstudio.study.schema import LIMIT_KEYS, Study
 from fsdstudio.study.spelling import suggestion
 
 T = TypeVar("T")
+
+
+class Request(NamedTuple):
+    """How to search: the caller's choices, or else the study's."""
+
+    method: str
+    solver_name: str
+    solver: Solver
+    solver_options: Any
+    start: Settings | None
+    time_limit_s: float | None
 
 
 def solve(
@@ -41,11 +54,25 @@ def solve(
     `method`, `solver` and `time_limit_s` replace the study's own. `start` is a commitment to begin from. Setting
     `cancel`, from any thread, ends the search with the best commitment verified so far.
     """
-    prepared = prepare(study)
-    study, options = prepared.study, prepared.study.commitment
-    require_assessable(study)
+    prepared, tally = prepare(study), Tally(progress)
+    require_assessable(prepared.study)
+    request = checked_request(prepared.study, method, solver, start, time_limit_s)
+    simulator = prepared.compile(tally)
+    flat = [not prepared.flat_start.cause]
+    settings, outcomes, account = searched(request, prepared.study, simulator, prepared.limits, flat, tally, cancel)
+    fields = judged(prepared, settings, outcomes)
+    fields["_plugins"] = prepared.plugins_used(request.solver.plugin)
+    if fields["status"] == "insecure":
+        fields["status"] = "infeasible"
+    return Result(**fields, **account)
+
+
+def checked_request(
+    study: Study, method: str | None, solver: str | None, start: Commitment, time_limit_s: float | None
+) -> Request:
+    options = study.commitment
     method_name, solver_name = method or options.method or DEFAULT_METHOD, solver or options.solver
-    chosen_method = _named("method", method_name, METHODS, Place() if method else study.place_of("commitment.method"))
+    _named("method", method_name, METHODS, Place() if method else study.place_of("commitment.method"))
     chosen_solver = _named("solver", solver_name, solvers(), Place() if solver else study.place_of("commitment.solver"))
     given = options.solver_options if solver_name == options.solver else {}
     kinds = {one.name: one.type for one in chosen_solver.declared}
@@ -56,38 +83,40 @@ def solve(
         remedy = "Name a table of devices under [tables], or use assess to check the grid as it is."
         raise error("The study has no device to commit.", remedy, study.place_of("tables.devices"))
     first = None if start is None else tuple(settings_of(study, start).values())
+    return Request(method_name, solver_name, chosen_solver, solver_options, first, time_limit_s or options.time_limit_s)
 
-    tally = Tally(progress)
-    simulator = prepared.compile(tally)
+
+def searched(
+    request: Request,
+    study: Study,
+    simulator: Simulator,
+    limits: BusLimits,
+    flat: Sequence[bool],
+    tally: Tally,
+    cancel: threading.Event | None,
+) -> tuple[dict[str, float], dict[str, Outcome], dict[str, Any]]:
+    """The best settings, their outcomes, and the fields that a Result adds. `flat` tells how each flat start went."""
     cancelled = (cancel or threading.Event()).is_set
-    trials = Trials(study, simulator, prepared.limits, chosen_solver, solver_options, tally, cancelled)
+    trials = Trials(study, simulator, limits, request.solver, request.solver_options, tally, cancelled)
     began = time.perf_counter()
-    trials.simulations += 1  # the flat start
-    if prepared.flat_start.cause:
-        stop = Stop("finished")
-    else:
-        stop = search(trials, chosen_method, first, time_limit_s or options.time_limit_s)
+    trials.simulations += len(flat)
+    method = METHODS[request.method]
+    stop = search(trials, method, request.start, request.time_limit_s) if all(flat) else Stop("finished")
     pricing = _prices(trials) if stop.reason == "finished" else None
-    seconds = time.perf_counter() - began
-
+    account = {
+        "method": request.method,
+        "solver": request.solver_name,
+        "simulations": trials.simulations,
+        "seconds": time.perf_counter() - began,
+        "stopped": stop.reason,
+        "stop_detail": stop.detail,
+        "_path": tuple(trials.path),
+        "_pricing": pricing,
+        "_region": tuple(_point(trials, trial) for trial in trials.region),
+    }
     best = trials.best
     settings = {device.name: best.settings[n] if best else 0.0 for n, device in enumerate(study.devices)}
-    fields = judged(prepared, settings, best.outcomes if best else {})
-    fields["_plugins"] = prepared.plugins_used(chosen_solver.plugin)
-    if fields["status"] == "insecure":
-        fields["status"] = "infeasible"
-    return Result(
-        **fields,
-        method=method_name,
-        solver=solver_name,
-        simulations=trials.simulations,
-        seconds=seconds,
-        stopped=stop.reason,
-        stop_detail=stop.detail,
-        _path=tuple(trials.path),
-        _pricing=pricing,
-        _region=tuple(_point(trials, trial) for trial in trials.region),
-    )
+    return settings, best.outcomes if best else {}, account
 
 
 def _prices(trials: Trials) -> Pricing | None:
