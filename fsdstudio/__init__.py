@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fsdstudio.operation.assessing import assess, load, simulate
     from fsdstudio.operation.assessment import Assessment
+    from fsdstudio.operation.batches.outcome import Batch
+    from fsdstudio.operation.batches.running import batch
     from fsdstudio.operation.checking import ImportReport, check
     from fsdstudio.operation.creating import new_study
     from fsdstudio.operation.progress import Progress
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assessment",
+    "Batch",
     "ImportReport",
     "InputError",
     "Problem",
@@ -27,6 +30,7 @@ __all__ = [
     "Result",
     "Study",
     "assess",
+    "batch",
     "check",
     "load",
     "new_study",
@@ -40,6 +44,8 @@ _HOMES = {
     "problems": ("InputError", "Problem"),
     "study.schema": ("Study",),
     "operation.assessing": ("assess", "load", "simulate"),
+    "operation.batches.outcome": ("Batch",),
+    "operation.batches.running": ("batch",),
     "operation.checking": ("ImportReport", "check"),
     "operation.creating": ("new_study",),
     "operation.progress": ("Progress",),

@@ -9,6 +9,7 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli import plugins, summaries
+from fsdstudio.cli.batch import batch
 from fsdstudio.cli.new import new
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.cli.window import window, with_default_command
@@ -49,6 +50,7 @@ def _options(
 
 app.command()(window)
 app.command()(new)
+app.command()(batch)
 app.add_typer(plugins.app, name="plugins")
 
 

@@ -1,0 +1,1 @@
+"""Solving many snapshots of a study, each on its own, and going on from where an earlier run ended."""

@@ -1,0 +1,84 @@
+"""What is kept in memory of each answer: one row, and one problem of each kind."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from fsdstudio.operation.batches.answers import Answer
+from fsdstudio.operation.batches.outcome import COLUMNS, MARGINS, Batch, SnapshotRow
+from fsdstudio.problems import Place, Problem
+from fsdstudio.simulation.verdicts import METRICS
+from fsdstudio.study.schema import LIMIT_KEYS, Study
+
+
+class Ledger:
+    def __init__(self, study: Study, names: Iterable[str]) -> None:
+        self._study = study
+        self._order = {name: at for at, name in enumerate(names)}
+        self._rows: dict[str, SnapshotRow] = {}
+        self._units: dict[str, str] = {}
+        self._reused = 0
+        self._firsts: dict[object, tuple[int, int, str, Problem]] = {}
+        self._counts: Counter[object] = Counter()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def enter(self, name: str, answer: Answer, *, reused: bool = False) -> None:
+        problems = [_problem(one) for one in answer["problems"]]
+        cells = {key: answer.get(key) for key in COLUMNS} | {"name": name}
+        cells["error"] = " ".join(str(one) for one in problems if one.kind == "error") or None
+        settings = None
+        if "commitment" in answer:
+            cells |= _margins(answer) | self._remarks(answer)
+            settings = tuple(answer["commitment"][device.name] for device in self._study.devices)
+            self._units = {device["name"]: device["unit"] for device in answer["devices"]}
+        self._rows[name] = SnapshotRow(cells, settings)
+        self._reused += reused
+        for kind, (at, problem) in {_kind(one): (at, one) for at, one in reversed(list(enumerate(problems)))}.items():
+            self._counts[kind] += 1
+            found = self._order[name], at, name, problem
+            self._firsts[kind] = min(self._firsts.get(kind, found), found, key=lambda one: one[:2])
+
+    def batch(self) -> Batch:
+        """The same in whatever order the answers came."""
+        pending = dict.fromkeys(COLUMNS) | {"status": "pending"}
+        rows = (self._rows.get(name) or SnapshotRow(pending | {"name": name}, None) for name in self._order)
+        firsts = sorted(self._firsts.items(), key=lambda one: (one[1][3].kind != "error", one[1][:2]))
+        problems = (self._attributed(problem, name, self._counts[kind]) for kind, (_, _, name, problem) in firsts)
+        return Batch(self._reused, tuple(problems), tuple(rows), self._study.devices, dict(self._units))
+
+    def _remarks(self, answer: Answer) -> dict[str, str | None]:
+        runs = answer["contingencies"]
+        simulated = {run["name"] for run in runs}
+        left_out = [one.name for one in self._study.contingencies if one.enabled and one.name not in simulated]
+        reasons = (f"{run['name']}: {reason}" for run in runs for reason in run["reasons"])
+        return {"left_out": "; ".join(left_out) or None, "reason": next(reasons, None)}
+
+    def _attributed(self, problem: Problem, name: str, count: int) -> Problem:
+        others = f" and {count - 1:,} more" if count > 1 else ""
+        where = f"snapshot {name}{others}"
+        return replace(problem, element=f"{where}, {problem.element}" if problem.element not in ("", name) else where)
+
+
+def _margins(answer: Answer) -> dict[str, float | None]:
+    """The tightest for each limit. It is unknown if any contingency's is."""
+    found = {}
+    for column, limit, metric in zip(MARGINS, LIMIT_KEYS, METRICS, strict=True):
+        margins = [one["margin"] for one in answer["margins"] if one["limit"] == limit]
+        found[column] = None if answer[metric] is None else min(margins, default=None)
+    return found
+
+
+def _problem(facts: dict[str, Any]) -> Problem:
+    place = Place(facts["file"], facts["line"])
+    return Problem(facts["kind"], facts["message"], facts["remedy"], place, facts["element"], facts["mw"])
+
+
+def _kind(problem: Problem) -> object:
+    """Warnings that differ only in their figures or their snapshot's file are one. Each error is its own."""
+    if problem.kind == "error":
+        return problem
+    return problem.element, re.sub(r"(?<![\d:])\d[\d.,]*(e[-+]\d+)? (MW|pu|Hz|s)\b", "", problem.message)
