@@ -6,13 +6,77 @@ import os
 import re
 import shutil
 import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
 
-from fsdstudio.problems import Place, Problem, error
+from fsdstudio.problems import InputError, Place, Problem, error
+
+T = TypeVar("T")
+Files: TypeAlias = dict[tuple[str, Path], Any]
+"""What the disk answered, errors included, by the question and its path."""
+
+_memory: ContextVar[tuple[Files, bool] | None] = ContextVar("memory", default=None)
+"""With whether the disk may be asked for what is not in it."""
+
+
+@contextmanager
+def remembering() -> Iterator[Files]:
+    """Keep what this thread reads, so that another machine can read the same, whatever becomes of the files."""
+    with _reading_through(*(_memory.get() or ({}, True))) as files:
+        yield files
+
+
+@contextmanager
+def recalling(files: Files) -> Iterator[None]:
+    """Read from these alone, under their own paths, and never from this machine's disk."""
+    with _reading_through(files, False):
+        yield
+
+
+@contextmanager
+def _reading_through(files: Files, from_disk: bool) -> Iterator[Files]:
+    token = _memory.set((files, from_disk))
+    try:
+        yield files
+    finally:
+        _memory.reset(token)
+
+
+def _asked(question: Callable[[Path], T], path: Path) -> T:
+    files, from_disk = _memory.get() or ({}, True)
+    key = question.__name__, path
+    if from_disk and key not in files:
+        try:
+            files[key] = question(path)
+        except InputError as failure:
+            files[key] = InputError(failure.problems)
+    if isinstance(answer := files[key], InputError):
+        raise InputError(answer.problems)
+    return cast(T, answer)
+
+
+def files_in(path: Path) -> list[Path] | None:
+    """Those of a folder, in order. None if it is no folder."""
+    return _asked(_listing, path)
 
 
 def read_bytes(path: Path) -> bytes:
     """The file's content, or an error that says why it cannot be had."""
+    return _asked(_content, path)
+
+
+def _listing(path: Path) -> list[Path] | None:
+    try:
+        return [one for one in sorted(path.iterdir()) if one.is_file()] if path.is_dir() else None
+    except OSError as cause:
+        remedy = "Name a folder that you may read."
+        raise error(f"The folder cannot be read ({cause.strerror}).", remedy, Place(str(path))) from None
+
+
+def _content(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except (FileNotFoundError, ValueError):

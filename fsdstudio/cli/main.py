@@ -11,6 +11,7 @@ import fsdstudio
 from fsdstudio.cli import plugins, summaries
 from fsdstudio.cli.batch import batch
 from fsdstudio.cli.new import new
+from fsdstudio.cli.scheduler import Scheduler
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.cli.window import window, with_default_command
 from fsdstudio.problems import error
@@ -70,12 +71,13 @@ def assess(
     metrics: Annotated[
         Path | None, typer.Option(metavar="OUT.csv", help="Write a row for each contingency and bus.")
     ] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Simulate every contingency, and say whether the grid is secure."""
     with Terminal(as_json) as terminal:
         loaded = terminal.load(study)
-        assessment = fsdstudio.assess(loaded, commitment, progress=terminal.show)
+        assessment = fsdstudio.assess(loaded, commitment, progress=terminal.show, scheduler=scheduler)
         terminal.conclude(assessment, summaries.assessment(assessment, loaded))
         if metrics:
             terminal.write(metrics, assessment.metrics)
@@ -122,6 +124,7 @@ def solve(
     siting: Annotated[
         Path | None, typer.Option(metavar="OUT.csv", help="Write the marginal value of a new device at every bus.")
     ] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Find the cheapest commitment of storage that keeps the grid secure. Ctrl-C gives the best one so far."""
@@ -140,6 +143,7 @@ def solve(
                 time_limit_s=time_limit,
                 progress=terminal.show,
                 cancel=cancel,
+                scheduler=scheduler,
             )
         terminal.conclude(result, summaries.result(result, loaded))
         if out:

@@ -11,6 +11,7 @@ from fsdstudio.grid.formats.raw import read_raw
 from fsdstudio.grid.formats.ucte import read_ucte
 from fsdstudio.grid.network_data import Net, Network
 from fsdstudio.problems import Place, error
+from fsdstudio.text_files import files_in
 
 __all__ = ["READERS", "REFUSED", "Network", "from_pandapower", "read_network"]
 
@@ -43,7 +44,7 @@ def read_network(source: Path | str | Net) -> Network:
         return READERS[suffix](path)
     if path.name.startswith(BUNDLED_PREFIX):
         return read_bundled(path.name)
-    if path.is_dir():
+    if files_in(path) is not None:
         return read_cgmes(path)
     unknown = (
         f"The suffix '{path.suffix}' names no network format that can be read.",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from fsdstudio.operation.assessment import Assessment, ContingencyRun, DeviceUse
+from fsdstudio.operation.cluster import simulating
 from fsdstudio.operation.preparation import Prepared, prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.problems import InputError, Problem, error
@@ -46,17 +47,22 @@ def imported(study: Study | None, problems: Sequence[Problem]) -> Study:
     return study
 
 
-def assess(study: Study, commitment: Commitment = None, *, progress: OnProgress | None = None) -> Assessment:
-    """Simulate every enabled contingency with these settings, and judge it against the limits."""
+def assess(
+    study: Study, commitment: Commitment = None, *, progress: OnProgress | None = None, scheduler: str | None = None
+) -> Assessment:
+    """Simulate every enabled contingency with these settings, and judge it against the limits.
+
+    `scheduler` is the address of a Dask scheduler, whose workers then run the simulations.
+    """
     prepared = prepare(study)
     study = prepared.study
     require_assessable(study)
     settings = settings_of(study, commitment)
     names = [one.name for one in study.contingencies if one.enabled]
     tally = Tally(progress)
-    simulator = prepared.compile(tally)
-    tally.begin("Simulating the contingencies", len(names))
-    outcomes = simulator.run([Scenario(name, tuple(settings.values())) for name in names], done=tally.advance)
+    with simulating(prepared, scheduler, tally) as simulator:
+        tally.begin("Simulating the contingencies", len(names))
+        outcomes = simulator.run([Scenario(name, tuple(settings.values())) for name in names], done=tally.advance)
     return Assessment(**judged(prepared, settings, dict(zip(names, outcomes, strict=True))))
 
 

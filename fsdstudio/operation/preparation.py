@@ -25,6 +25,7 @@ from fsdstudio.study.outages import change_place, units_out, without_idle_trips
 from fsdstudio.study.plugin_needs import plugin_problems
 from fsdstudio.study.revalidation import revalidated
 from fsdstudio.study.schema import Study
+from fsdstudio.text_files import remembering
 
 _TYPICAL = "The dynamic data is typical, not this grid's own, and so is every result that rests on it."
 
@@ -37,10 +38,11 @@ class Prepared:
         problems = [*(problem for problem in earlier if problem.kind == "error"), *study.problems]
         problems += plugin_problems(study)
         try:
-            grid = _solved(study)
-            study, left_out = without_idle_trips(study, grid)
-            problems += left_out
-            started = _start(study, grid, problems)
+            with remembering() as self.files:
+                grid = _solved(study)
+                study, left_out = without_idle_trips(study, grid)
+                problems += left_out
+                started = _start(study, grid, problems)
         except InputError as failure:
             problems += failure.problems
         raise_errors(problems)

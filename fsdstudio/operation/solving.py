@@ -13,6 +13,7 @@ from fsdstudio.commitment.prices import limit_prices, prices
 from fsdstudio.commitment.search import DEFAULT_METHOD, METHODS, search
 from fsdstudio.commitment.trials import Stop, Trial, Trials
 from fsdstudio.operation.assessing import Commitment, judged, settings_of
+from fsdstudio.operation.cluster import simulating
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Binding, Pricing, Result
@@ -48,18 +49,20 @@ def solve(
     time_limit_s: float | None = None,
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """The cheapest secure commitment found or, with the status `infeasible`, the least violating one.
 
     `method`, `solver` and `time_limit_s` replace the study's own. `start` is a commitment to begin from. Setting
-    `cancel`, from any thread, ends the search with the best commitment verified so far.
+    `cancel`, from any thread, ends the search with the best commitment verified so far. `scheduler` is the address of
+    a Dask scheduler, whose workers then run the simulations.
     """
     prepared, tally = prepare(study), Tally(progress)
     require_assessable(prepared.study)
     request = checked_request(prepared.study, method, solver, start, time_limit_s)
-    simulator = prepared.compile(tally)
-    flat = [not prepared.flat_start.cause]
-    settings, outcomes, account = searched(request, prepared.study, simulator, prepared.limits, flat, tally, cancel)
+    with simulating(prepared, scheduler, tally) as simulator:
+        flat = [not prepared.flat_start.cause]
+        settings, outcomes, account = searched(request, prepared.study, simulator, prepared.limits, flat, tally, cancel)
     fields = judged(prepared, settings, outcomes)
     fields["_plugins"] = prepared.plugins_used(request.solver.plugin)
     if fields["status"] == "insecure":

@@ -1,7 +1,6 @@
 """The transient-stability simulator: batches of scenarios on threads."""
 
 import math
-import os
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,6 +19,7 @@ from fsdstudio.simulation.scenario import Floats, Outcome, Scenario, Settings
 from fsdstudio.simulation.step_loop import compiled_advance
 from fsdstudio.simulation.step_size import choose_step_s
 from fsdstudio.simulation.system import System
+from fsdstudio.simulation.threads import thread_count
 from fsdstudio.study.schema import Study
 
 _PATIENCE_S = 0.1
@@ -30,7 +30,7 @@ class NetworkSimulator:
 
     def __init__(self, study: Study, system: System, threads: int | None = None) -> None:
         self._system = system
-        self._threads = threads or _usable_cores()
+        self._threads = threads or thread_count()
         self._circuit = Circuit(system.grid, system.elements)
         self.step_s = choose_step_s(study, system, self._circuit)
         self.generation_mw = sum(abs(unit.power_mva.real) for unit in system.grid.units)
@@ -81,7 +81,7 @@ class NetworkSimulator:
         outcomes: dict[int, Outcome] = {}
         pool = ThreadPoolExecutor(self._threads)
         try:
-            for future in [pool.submit(run_batch, indices) for indices in self._batches(scenarios)]:
+            for future in [pool.submit(run_batch, indices) for indices in self.batches(scenarios)]:
                 while done and not future.done():
                     done(0)
                     wait([future], _PATIENCE_S)
@@ -99,7 +99,7 @@ class NetworkSimulator:
     def _last_event(self, scenario: Scenario) -> int:
         return 0 if scenario.contingency is None else self._steps(self._system.delays_s[scenario.contingency])
 
-    def _batches(self, scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
+    def batches(self, scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
         """Scenarios share a batch only if their events come at the same moments, so that none sways another's steps."""
         alike: dict[tuple[int, frozenset[float]], list[int]] = defaultdict(list)
         for index, scenario in enumerate(scenarios):
@@ -108,7 +108,3 @@ class NetworkSimulator:
             alike[self._last_event(scenario), moments].append(index)
         for indices in alike.values():
             yield from (indices[first : first + LANES] for first in range(0, len(indices), LANES))
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from fsdstudio.grid.network_data import Net
 from fsdstudio.problems import Place, error
-from fsdstudio.text_files import read_bytes
+from fsdstudio.text_files import files_in, read_bytes
 
 Attributes: TypeAlias = dict[str, str]
 
@@ -34,7 +34,7 @@ def parse_profiles(path: Path) -> Any:
 
 
 def profile_files(path: Path) -> list[Path]:
-    members = [one for one in sorted(path.iterdir()) if one.is_file()] if path.is_dir() else [path]
+    members = [path] if (listed := files_in(path)) is None else listed
     return [member for member in members if member.suffix.lower() in (".xml", ".rdf", ".zip")]
 
 
