@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from fsdstudio.operation.creating import new_study
     from fsdstudio.operation.progress import Progress
     from fsdstudio.operation.result import Result
+    from fsdstudio.operation.robust import solve_robust
+    from fsdstudio.operation.robust_result import RobustResult
     from fsdstudio.operation.siting import site_values
     from fsdstudio.operation.solving import solve
     from fsdstudio.problems import InputError, Problem
@@ -28,6 +30,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "RobustResult",
     "Study",
     "assess",
     "batch",
@@ -37,6 +40,7 @@ __all__ = [
     "simulate",
     "site_values",
     "solve",
+    "solve_robust",
 ]
 
 # Imported on first use, because the simulator's libraries take seconds that `fsdstudio --help` should not.
@@ -51,6 +55,8 @@ _HOMES = {
     "operation.progress": ("Progress",),
     "operation.assessment": ("Assessment",),
     "operation.result": ("Result",),
+    "operation.robust": ("solve_robust",),
+    "operation.robust_result": ("RobustResult",),
     "operation.siting": ("site_values",),
     "operation.solving": ("solve",),
 }

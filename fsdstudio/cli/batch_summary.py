@@ -44,6 +44,10 @@ def _snapshots(rows: Sequence[Mapping[str, Any]]) -> Iterator[RenderableType]:
     if len(shown) > _MOST_ROWS:
         shown = sorted(shown, key=lambda row: (row["status"] == "secure", -(row["cost"] or 0)))[:_MOST_ROWS]
         yield plain(f"{_MOST_ROWS} of {len(rows):,} snapshots: those that are not secure, and then the dearest.")
+    yield from snapshot_table(shown)
+
+
+def snapshot_table(shown: Sequence[Mapping[str, Any]]) -> Iterator[RenderableType]:
     columns = {
         ">Load, MW": ("load_mw", ",.0f"),
         ">Cost": ("cost", ",.2f"),
@@ -51,7 +55,7 @@ def _snapshots(rows: Sequence[Mapping[str, Any]]) -> Iterator[RenderableType]:
         ">Margin to f max, Hz": ("f_max_margin_hz", ".4f"),
         ">RoCoF margin, Hz/s": ("rocof_margin_hz_per_s", ".4f"),
     }
-    known = {heading: one for heading, one in columns.items() if any(row[one[0]] is not None for row in shown)}
+    known = {heading: one for heading, one in columns.items() if any(row.get(one[0]) is not None for row in shown)}
     cells = [
         (row["name"], _words(row["status"]), *(_figure(row[key], form) for key, form in known.values()))
         for row in shown

@@ -82,13 +82,17 @@ def assessment(found: "Assessment", study: "Study") -> list[RenderableType]:
 def result(found: "Result", study: "Study") -> list[RenderableType]:
     from fsdstudio.operation.digest import what_binds, what_ran_out
 
-    effort = f"{found.simulations:,} simulations in {found.seconds:.1f} s, by the {found.method} method"
-    cost = f"Cheapest found: cost {found.cost:,.2f}, after " if found.status == "secure" else "After "
-    stop = [plain(f"{_STOPS[found.stopped]} {found.stop_detail}", "yellow")] if found.stopped in _STOPS else []
     *details, verdict = assessment(found, study)
     facts = found.to_dict()
     why = map(plain, [*what_binds(facts), *what_ran_out(facts)])
-    return [*details, *why, plain(f"{cost}{effort}."), *stop, verdict]
+    return [*details, *why, *effort(found), verdict]
+
+
+def effort(found: "Result") -> list[RenderableType]:
+    work = f"{found.simulations:,} simulations in {found.seconds:.1f} s, by the {found.method} method"
+    cost = f"Cheapest found: cost {found.cost:,.2f}, after " if found.status == "secure" else "After "
+    stop = [plain(f"{_STOPS[found.stopped]} {found.stop_detail}", "yellow")] if found.stopped in _STOPS else []
+    return [plain(f"{cost}{work}."), *stop]
 
 
 def traces(table: "DataFrame", contingency: str, path: Path) -> list[RenderableType]:

@@ -144,6 +144,8 @@ class Assessment:
                     }
 
     def _worst(self, runs: Sequence[ContingencyRun], line: int) -> tuple[float, int | None]:
+        if not runs:
+            return math.nan, None
         values = np.array([run.values[line] for run in runs])[:, self._limits.monitored]
         if np.isnan(values).any():
             return math.nan, None

@@ -10,6 +10,7 @@ from fsdstudio.operation.assessment import table
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Result
+from fsdstudio.operation.robust_result import RobustResult
 from fsdstudio.problems import error
 from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.scenario import Scenario
@@ -37,6 +38,8 @@ def site_values(
     """
     prepared = prepare(study)
     study, limits = prepared.study, prepared.limits
+    if isinstance(result, RobustResult):
+        raise error("The result's prices are those of several snapshots.", "Give the result of solve for this study.")
     if not result.limit_prices:
         raise error("The result has no prices.", "Solve to a secure commitment, with a method other than exhaustive.")
     sites = limits.numbers.tolist() if buses is None else list(buses)

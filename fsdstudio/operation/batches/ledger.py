@@ -32,12 +32,12 @@ class Ledger:
         cells["error"] = " ".join(str(one) for one in problems if one.kind == "error") or None
         settings = None
         if "commitment" in answer:
-            cells |= _margins(answer) | self._remarks(answer)
+            cells |= least_margins(answer) | self._remarks(answer)
             settings = tuple(answer["commitment"][device.name] for device in self._study.devices)
             self._units = {device["name"]: device["unit"] for device in answer["devices"]}
         self._rows[name] = SnapshotRow(cells, settings)
         self._reused += reused
-        for kind, (at, problem) in {_kind(one): (at, one) for at, one in reversed(list(enumerate(problems)))}.items():
+        for kind, (at, problem) in {kind_of(one): (at, one) for at, one in reversed(list(enumerate(problems)))}.items():
             self._counts[kind] += 1
             found = self._order[name], at, name, problem
             self._firsts[kind] = min(self._firsts.get(kind, found), found, key=lambda one: one[:2])
@@ -63,7 +63,7 @@ class Ledger:
         return replace(problem, element=f"{where}, {problem.element}" if problem.element not in ("", name) else where)
 
 
-def _margins(answer: Answer) -> dict[str, float | None]:
+def least_margins(answer: Answer) -> dict[str, float | None]:
     """The tightest for each limit. It is unknown if any contingency's is."""
     found = {}
     for column, limit, metric in zip(MARGINS, LIMIT_KEYS, METRICS, strict=True):
@@ -77,7 +77,7 @@ def _problem(facts: dict[str, Any]) -> Problem:
     return Problem(facts["kind"], facts["message"], facts["remedy"], place, facts["element"], facts["mw"])
 
 
-def _kind(problem: Problem) -> object:
+def kind_of(problem: Problem) -> object:
     """Warnings that differ only in their figures or their snapshot's file are one. Each error is its own."""
     if problem.kind == "error":
         return problem

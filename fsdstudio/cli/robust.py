@@ -1,0 +1,54 @@
+"""`batch --robust`: one commitment for all the snapshots, its files, and how it reads in a terminal."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import RenderableType
+
+import fsdstudio
+from fsdstudio.cli.batch_summary import snapshot_table
+from fsdstudio.cli.summaries import _VERDICTS, _commitment, effort, plain
+from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.problems import Place, error
+
+_COMMITMENT, _SNAPSHOTS, _METRICS = "commitment.csv", "verdicts.csv", "metrics.csv"
+_SECURE = "SECURE: every monitored bus keeps its limits in every contingency of every snapshot."
+_MOST_REASONS = 10
+
+
+def solve_for_all(terminal: Terminal, study: "fsdstudio.Study", snapshots: Path, out: Path, **options: Any) -> None:
+    if snapshots.resolve() in {(out / name).resolve() for name in (_COMMITMENT, _SNAPSHOTS, _METRICS)}:
+        message = "The answer would be written over this table of snapshots."
+        raise error(message, "Use another folder.", Place(str(snapshots)))
+    terminal.make_folder(out)
+    with terminal.interruption() as cancel:
+        found = fsdstudio.solve_robust(study, snapshots, progress=terminal.show, cancel=cancel, **options)
+    terminal.conclude(found, list(_summary(found)))
+    terminal.write(out / _COMMITMENT, found.devices[["name", "setting"]])
+    terminal.write(out / _SNAPSHOTS, found.snapshots)
+    terminal.write(out / _METRICS, found.metrics)
+    if cancel.is_set():
+        terminal.code = Exit.INTERRUPTED
+
+
+def _summary(found: "fsdstudio.RobustResult") -> Iterator[RenderableType]:
+    from fsdstudio.operation.digest import what_binds, what_ran_out
+
+    facts = found.to_dict()
+    yield from _commitment(found)
+    yield from snapshot_table(facts["snapshots"])
+    yield from map(plain, _failures(facts["snapshots"]))
+    for one, words in zip(facts["binding"], what_binds(facts), strict=True):
+        yield plain(f"In {one['snapshot']}, {words}")
+    yield from map(plain, what_ran_out(facts))
+    yield from effort(found)
+    words, style = _VERDICTS[found.status]
+    yield plain(_SECURE if found.status == "secure" else words, style)
+
+
+def _failures(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    failing = [row for row in rows if row["status"] != "secure"]
+    yield from (f"In {row['name']}, {row['reason']}" for row in failing[:_MOST_REASONS] if row["reason"])
+    if failing:
+        yield f"Not secure in {len(failing):,} of {len(rows):,}: {', '.join(row['name'] for row in failing)}."
