@@ -9,6 +9,8 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli.batch_summary import batch_summary, first_warnings
+from fsdstudio.cli.robust import solve_for_all
+from fsdstudio.cli.scheduler import Scheduler
 from fsdstudio.cli.terminal import Exit, Terminal
 
 _CODES = {"secure": Exit.FINE, "infeasible": Exit.INSECURE, "bad_input": Exit.BAD_INPUT}
@@ -21,9 +23,13 @@ def batch(
         typer.Argument(metavar="SNAPSHOTS", help="A folder of network files, or a table: name, load_scale, units_out."),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write the tables and the plot here, and resume from here.")],
+    robust: Annotated[
+        bool, typer.Option("--robust", help="Find one commitment that is secure in them all. This does not resume.")
+    ] = False,
     method: Annotated[str | None, typer.Option(metavar="NAME", help="As for solve.")] = None,
     solver: Annotated[str | None, typer.Option(metavar="NAME", help="As for solve.")] = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each snapshot's search.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each search.")] = None,
+    scheduler: Scheduler = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
     ] = False,
@@ -31,6 +37,10 @@ def batch(
     """Solve each of many operating points. After an interruption, the same command goes on where it stopped."""
     with Terminal(as_json) as terminal:
         loaded = terminal.load(study)
+        if robust:
+            options = {"method": method, "solver": solver, "time_limit_s": time_limit, "scheduler": scheduler}
+            solve_for_all(terminal, loaded, snapshots, out, **options)
+            return
         with terminal.interruption() as cancel:
             found = fsdstudio.batch(
                 loaded,
@@ -41,6 +51,7 @@ def batch(
                 time_limit_s=time_limit,
                 progress=_showing(terminal),
                 cancel=cancel,
+                scheduler=scheduler,
             )
         facts = found.to_dict()
         terminal.warn(first_warnings(found.problems))

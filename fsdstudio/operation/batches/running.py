@@ -3,8 +3,9 @@
 import math
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing, suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from fsdstudio.operation.batches.files import ANSWERS, begin_files, write_chart,
 from fsdstudio.operation.batches.ledger import Ledger
 from fsdstudio.operation.batches.outcome import Batch
 from fsdstudio.operation.batches.shelf import Shelf
+from fsdstudio.operation.cluster import connected
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.progress import OnProgress, Progress, Tally
 from fsdstudio.operation.solving import checked_request
@@ -35,11 +37,13 @@ def batch(
     time_limit_s: float | None = None,
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
+    scheduler: str | None = None,
 ) -> Batch:
     """Solve each snapshot in a folder of network files or a table, and write two tables and a plot into `out`.
 
     Answers that `out` holds for the same inputs are used again. `time_limit_s` is for each snapshot. Setting `cancel`
     leaves the rest pending. A bad snapshot is a row of the result: InputError is for what would spoil them all.
+    `scheduler` is the address of a Dask scheduler, whose workers then solve the snapshots.
     """
     options, source, folder = Options(method, solver, time_limit_s), Path(snapshots), Path(out)
     base, cancel = prepare(study).study, cancel or threading.Event()
@@ -52,7 +56,8 @@ def batch(
         run.take_stock(cancel)
         prepare(study).compile(Tally(progress))
         written = -math.inf
-        with closing(in_turn(run.unanswered(), options, cancel)) as answers:
+        answering = in_turn if scheduler is None else partial(_on_cluster, scheduler)
+        with closing(answering(run.unanswered(), options, cancel)) as answers:
             for name, answer in answers:
                 run.enter(name, answer)
                 if time.monotonic() > written + _TABLES_EVERY_S:
@@ -64,6 +69,15 @@ def batch(
         write_tables(folder, found)
     write_chart(folder, found, base.title)
     return found
+
+
+def _on_cluster(
+    scheduler: str, snapshots: Iterable[tuple[str, Study]], options: Options, cancel: threading.Event
+) -> Generator[tuple[str, Answer], None, None]:
+    with connected(scheduler) as connection:
+        from fsdstudio.operation.cluster.snapshots import on_workers
+
+        yield from on_workers(connection, snapshots, options, cancel)
 
 
 class _Run:

@@ -40,7 +40,7 @@ class Loopback:
         while len(self.workers) < workers:
             self.add_worker()
         with self.client() as client:
-            client.wait_for_workers(workers, timeout=90) if workers else None
+            until(lambda: len(client.nthreads()) >= workers)
         return self
 
     def add_worker(self):
@@ -49,6 +49,10 @@ class Loopback:
 
     def kill(self, name):
         end(self.workers.pop(name))
+
+    def kill_workers(self):
+        for name in list(self.workers):
+            self.kill(name)
 
     def client(self):
         return Client(self.address, set_as_default=False)
@@ -59,8 +63,7 @@ class Loopback:
             return dict(client.run(lambda dask_worker: (dask_worker.name, function(dask_worker))).values())
 
     def stop(self):
-        for name in list(self.workers):
-            self.kill(name)
+        self.kill_workers()
         if self.scheduler:
             end(self.scheduler)
 

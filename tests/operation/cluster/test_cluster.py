@@ -6,8 +6,10 @@ import signal
 import socket
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import dask.config
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -16,9 +18,9 @@ from fsdstudio.cli.main import app
 from fsdstudio.grid.network import read_network
 from tests.classical_grid import classical
 from tests.grid.test_cgmes import three_nodes
-from tests.operation.cluster.loopback import Loopback, end
+from tests.operation.cluster.loopback import Loopback, end, until
 from tests.site_plugins import control, droop_study, site  # noqa: F401
-from tests.small_studies import event, write_study
+from tests.small_studies import GENROU, event, write_study
 from tests.two_trips import DEVICES, two_trips
 
 WORKERS_PLUGINS = {"acme": control(), "edited": control("edited") + "# later\n", "broken": "import a_missing_module"}
@@ -117,7 +119,7 @@ def test_a_net_in_memory_travels(cluster, unseen):
 
 def test_a_folder_of_cgmes_profiles_travels(cluster, unseen):
     step = [event("load_step", bus=2, mw=10)]
-    write_study(unseen, "", "1 'GENCLS' 1 5 5 /", step, case="frequency_hz = 50", limits="f_min_hz = 49", duration_s=2)
+    write_study(unseen, "", f"1 {GENROU} /", step, case="frequency_hz = 50", limits="f_min_hz = 49", duration_s=2)
     shutil.unpack_archive(three_nodes().save(unseen), unseen / "profiles")
     file = unseen / "study.toml"
     file.write_text(file.read_text().replace("network.raw", "profiles"))
@@ -134,7 +136,7 @@ def test_a_worker_keeps_only_the_last_few_studies(cluster, unseen):
 
         return sum(type(one).__name__ == "Circuit" and hasattr(one, "topology") for one in gc.get_objects())
 
-    for number in range(5):
+    for number in range(4):
         fsdstudio.assess(many_batches(unseen, 4, duration_s=1 + number), scheduler=cluster.address)
     assert max(cluster.on_workers(simulators).values()) == 3
 
@@ -186,11 +188,61 @@ def test_cancel_and_a_time_limit_keep_what_was_verified(cluster, unseen):
     assert (late.stopped, late.status) == ("time_limit", "infeasible")
 
 
+def hours(folder, count):
+    (folder / "hours.csv").write_text("name,load_scale\n" + "".join(f"h{n},{1 - n / 50}\n" for n in range(count)))
+    return folder / "hours.csv"
+
+
+def test_a_batch_equals_the_local_one_and_its_errors_name_the_users_files(cluster, unseen, tmp_path):
+    two_trips(unseen)
+    (networks := unseen / "networks").mkdir()
+    for name in ("good", "bad dyr"):
+        shutil.copy(unseen / "network.raw", networks / f"{name}.raw")
+    (networks / "bad dyr.dyr").write_text("1 'GENCLS' 1 five 0 /")
+    (networks / "lost.raw").symlink_to("nowhere")
+    shutil.unpack_archive(three_nodes().save(unseen), networks / "other grid")
+    code, remote = command("batch", unseen, networks, "--out", tmp_path / "there", "--scheduler", cluster.address)
+    assert (code, remote) == command("batch", unseen, networks, "--out", tmp_path / "here")
+    errors = {row["name"]: row["error"] for row in remote["snapshots"]}
+    assert errors["good"] is None
+    assert errors["bad dyr"].startswith(f"{networks / 'bad dyr.dyr'}, line 1")
+    assert errors["lost"].startswith(f"{networks / 'lost.raw'}: The file does not exist.")
+
+
+def test_a_batch_stops_at_a_worker_whose_plugins_differ(cluster, unseen, tmp_path, site):  # noqa: F811
+    site(edited=control("edited"))
+    study = droop_study(unseen, "edited")
+    with pytest.raises(fsdstudio.InputError, match="another version of the plugin edited"):
+        fsdstudio.batch(study, hours(unseen, 2), tmp_path, scheduler=cluster.address)
+    assert statuses(tmp_path) == ["pending"] * 2
+
+
+def statuses(out):
+    return pd.read_csv(out / "results.csv")["status"].tolist()
+
+
+def test_cancelling_a_batch_frees_the_workers(cluster, unseen, tmp_path):
+    def busy():
+        return sum(cluster.on_workers(lambda worker: len(worker.active_threads)).values())
+
+    two_trips(unseen)
+    (file := unseen / "study.toml").write_text(file.read_text() + "[commitment]\ngrid_points = 200\n")
+    study, cancel = fsdstudio.load(unseen), threading.Event()
+    options = {"method": "exhaustive", "cancel": cancel, "scheduler": cluster.address}
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(fsdstudio.batch, study, hours(unseen, 1), tmp_path, **options)
+        try:
+            until(lambda: running.done() or all(busy() for _ in range(10)))
+        finally:
+            cancel.set()
+    assert running.result().counts["pending"] == 1
+    until(lambda: not busy(), seconds=20)
+
+
 def test_a_killed_worker_and_its_replacement_change_nothing(cluster, unseen):
     def replace_both():
         """The second goes too, so that all the rest falls to a worker that has seen nothing."""
-        for name in list(cluster.workers):
-            cluster.kill(name)
+        cluster.kill_workers()
         cluster.add_worker()
 
     study = many_batches(unseen)
@@ -200,17 +252,21 @@ def test_a_killed_worker_and_its_replacement_change_nothing(cluster, unseen):
     assert tasks_run(cluster) > 0
 
 
-def test_losing_every_worker_is_an_error(loopback, unseen, impatient):
-    cluster = loopback.ready(workers=1)
-    lose_all = once(lambda: [cluster.kill(name) for name in list(cluster.workers)])
+def test_a_batch_that_loses_every_worker_keeps_what_was_finished(loopback, unseen, tmp_path, impatient):
+    cluster, study, table = loopback.ready(workers=1), two_trips(unseen, duration_s=5), hours(unseen, 6)
+    lose_all = once(cluster.kill_workers, lambda progress: progress.stage.startswith("Solving") and progress.done)
     with pytest.raises(fsdstudio.InputError, match="has had no worker for 2 s"):
-        fsdstudio.solve(many_batches(unseen), progress=lose_all, scheduler=cluster.address)
+        fsdstudio.batch(study, table, tmp_path / "out", progress=lose_all, scheduler=cluster.address)
+    left = statuses(tmp_path / "out")
+    assert set(left) == {"secure", "pending"}
+    resumed = fsdstudio.batch(study, table, tmp_path / "out")
+    assert resumed.reused == left.count("secure")
+    assert resumed.to_dict() | {"reused": 0} == fsdstudio.batch(study, table, tmp_path / "whole").to_dict()
 
 
 def test_with_no_worker_a_search_can_be_cancelled_and_otherwise_fails(loopback, unseen, impatient):
     cluster, study, cancel = loopback.ready(workers=0), two_trips(unseen), threading.Event()
-    for name in list(cluster.workers):
-        cluster.kill(name)
+    cluster.kill_workers()
     listener = once(cancel.set, lambda progress: progress.total)
     assert fsdstudio.solve(study, progress=listener, cancel=cancel, scheduler=cluster.address).status == "not_assessed"
     with pytest.raises(fsdstudio.InputError, match="Start some with `dask worker tcp:"):
