@@ -37,14 +37,14 @@ class Samples(NamedTuple):
 
 
 def near_limits(
-    frequencies_hz: Floats, limits: Floats, excess: Floats, band: float, window_s: float, step_s: float
+    frequencies_hz: Floats, limits: Floats, excess: Floats, bands: Floats, window_s: float, step_s: float
 ) -> Iterator[Samples]:
-    """`frequencies_hz` is [bus, step]; `limits` and the run's `excess` are [metric, bus]."""
+    """`frequencies_hz` is [bus, step]; `limits` and the run's `excess` are [metric, bus]; `bands` is [metric]."""
     window = round(window_s / step_s)
     earlier = np.maximum(np.arange(frequencies_hz.shape[1]) - window, 0)
     slopes = (frequencies_hz - frequencies_hz[:, earlier]) / window_s
     for metric, values in enumerate((frequencies_hz, frequencies_hz, abs(slopes))):
-        sign = SIGNS[metric, 0]
+        sign, band = SIGNS[metric, 0], bands[metric]
         levels = sign * (values - limits[metric][:, None])
         if (levels > -band).any():
             buses, steps = _thinned(levels, band)

@@ -22,14 +22,26 @@ from fsdstudio.commitment.step_responses import (
 from fsdstudio.commitment.trials import Trial, Trials
 from fsdstudio.simulation.circuit import Complexes
 from fsdstudio.simulation.scenario import Floats, Scenario
+from fsdstudio.simulation.verdicts import METRICS
 
+WIDE, NARROW = 0.1, 0.03
+"""In Hz and Hz/s: how close to its limit a sample counts, far from the answer and near it."""
 _MOST_BUSES = 64
 _WORST_BUSES = 8
+_WORTH_CUTTING = 0.75
+"""The most of a run that is kept by a cut, which costs a further run in full when its settings are verified."""
+
+
+class CutTooShort(Exception):
+    """What followed the peaks mattered after all."""
 
 
 class Steering:
-    def __init__(self, trials: Trials, screened: Trial) -> None:
-        self._trials = trials
+    def __init__(self, trials: Trials, screened: Trial, wasted: int = 0) -> None:
+        """`wasted` counts the simulations of an earlier search whose runs were cut too short. This one cuts none."""
+        self._trials, self.wasted = trials, wasted
+        self._cut_s: float | None = None
+        self._scales = np.ones(len(METRICS))
         self.contingencies: list[str] = []
         self._buses = _spread(screened.excess)
         self._responses: StepResponses
@@ -49,12 +61,52 @@ class Steering:
             for of_run in of_metric:
                 if of_run.max() > -band and of_run.argmax() not in self._buses:
                     self._buses = np.union1d(self._buses, np.argsort(-of_run)[:_WORST_BUSES])
+        if len(self.contingencies) > before[0]:
+            self._cut_s = None  # its peaks may come later
         return before != (len(self.contingencies), len(self._buses))
 
+    def begin(self, guess: Trial) -> None:
+        """Where storage moves a metric little, as on a large grid, every band around its limit narrows to match."""
+        idle = self._trials.attempt(np.zeros(len(guess.settings)), list(guess.outcomes))
+        with np.errstate(invalid="ignore"):
+            moved = abs(idle.excess.max(axis=(0, 2)) - guess.excess.max(axis=(0, 2)))
+        self._scales = np.nan_to_num(1.5 * moved / WIDE, nan=1.0).clip(0.1, 1.0)
+        self._cut_after(guess)
+
     def attempt(self, settings: ArrayLike) -> Trial:
-        """In the contingencies followed, with the traces that `measure` and `linearise` need."""
+        """In the contingencies followed, with the traces that `measure` and `linearise` need.
+
+        The runs stop once every peak is past. If they fail in some other way, or end near a limit, they go in full.
+        """
         channels = [*bus_channels(self._trials, self._buses), *self._trials.simulator.playback_channels]
-        return self._trials.attempt(settings, self.contingencies, channels)
+        if self._cut_s is not None:
+            step_s = self._trials.simulator.step_s
+            trial = self._trials.glimpse(settings, self.contingencies, channels, self._cut_s)
+            if trial.measurable and self._last_moment(trial, NARROW) * step_s < 0.9 * self._cut_s:
+                return trial
+        trial = self._trials.attempt(settings, self.contingencies, channels)
+        self._cut_after(trial)
+        return trial
+
+    def screen(self, centre: Trial, band: float) -> bool:
+        """Follow what is worst at the centre, of all that was near a limit with no storage. Says if anything is new."""
+        trials = self._trials
+        idle = trials.attempt(np.zeros(len(centre.settings)))
+        clear = (idle.excess / self._scales[:, None]).max(axis=(1, 2)) < -NARROW
+        names = [name for name, far in zip(idle.outcomes, clear, strict=True) if not far or name in centre.outcomes]
+        if len(names) == len(centre.outcomes):
+            return self.follow(centre, band)
+        if centre.cut_s is None:
+            return self.follow(trials.attempt(centre.settings, names), band)
+        return self.follow(trials.glimpse(centre.settings, names, (), centre.cut_s), band)
+
+    def verify(self, centre: Trial) -> Trial:
+        """In full and in every contingency. Raises `CutTooShort` if the centre's runs hid a failure."""
+        whole = self._trials.attempt(centre.settings)
+        same = self._trials.attempt(centre.settings, list(centre.outcomes))
+        if centre.cut_s and (not same.measurable or same.violation > centre.violation + 1e-6):
+            raise CutTooShort
+        return whole
 
     def measure(self, centre: Trial, band: float) -> None:
         """The step responses, on the first contingency followed. The others share them."""
@@ -80,6 +132,9 @@ class Steering:
         for n, change_hz in zip(devices, changes_hz, strict=True):
             error = change_hz / nudges[n] - self._responses.whole_effect(n, rises_mva[n, 0])
             self._corrections[contingency][n] = error.astype(np.float32)
+
+    def uncorrected(self, contingency: str, devices: Sequence[int]) -> list[int]:
+        return [n for n in devices if n not in self._corrections[contingency]]
 
     def linearise(self, centre: Trial, knots: Floats, band: float, margin: float) -> Linearisation:
         trials, buses = self._trials, self._traced(centre)
@@ -111,10 +166,21 @@ class Steering:
 
     def _horizon(self, trial: Trial, contingency: str, band: float) -> int:
         """In steps: a little past the last moment that is near a limit."""
-        samples = (one for name in trial.outcomes for one in self._samples(trial, name, band))
-        last = max((one.steps.max() for one in samples), default=0)
         whole = len(trial.outcomes[contingency].traces["time_s"]) - 1
-        return min(round(1.25 * last + 1 / self._trials.simulator.step_s), whole)
+        return min(round(1.25 * self._last_moment(trial, band) + 1 / self._trials.simulator.step_s), whole)
+
+    def _last_moment(self, trial: Trial, band: float) -> int:
+        samples = (one for name in trial.outcomes for one in self._samples(trial, name, band))
+        return int(max((one.steps.max() for one in samples), default=0))
+
+    def _cut_after(self, trial: Trial) -> None:
+        """From a trial in full, how long the next ones need to run. Runs of every contingency verify, so stay whole."""
+        self._cut_s = None
+        may_cut = not self.wasted and len(self.contingencies) < len(self._trials.contingencies)
+        if may_cut and trial.measurable and (last := self._last_moment(trial, WIDE)):
+            cut_s = 1.25 * last * self._trials.simulator.step_s + 1
+            if cut_s <= _WORTH_CUTTING * min(one.traces["time_s"][-1] for one in trial.outcomes.values()):
+                self._cut_s = cut_s
 
     def _traced(self, trial: Trial) -> Indices:
         traces = next(iter(trial.outcomes.values())).traces
@@ -124,8 +190,8 @@ class Steering:
         trials, buses = self._trials, self._traced(trial)
         excess = trial.excess[list(trial.outcomes).index(contingency)][:, buses]
         curves = frequencies_hz(trials, trial.outcomes[contingency], buses)
-        window_s = trials.study.limits.rocof_window_s
-        return near_limits(curves, trials.limits.limits[:, buses], excess, band, window_s, trials.simulator.step_s)
+        window_s, bands = trials.study.limits.rocof_window_s, band * self._scales
+        return near_limits(curves, trials.limits.limits[:, buses], excess, bands, window_s, trials.simulator.step_s)
 
 
 def _spread(excess: Floats) -> Indices:

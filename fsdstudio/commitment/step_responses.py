@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 
@@ -32,15 +33,16 @@ class StepResponses:
         Near its trajectory the grid is almost time-invariant, so this is a convolution. `buses` index `self.buses`.
         """
         rises_mw, (devices, segments, _) = rises_mva.real, rises_mva.shape
-        ages = np.arange(1, min(self.hz_per_mw.shape[2], max(steps.max() + 1, 2)))
-        moments = steps[:, None] - ages  # when the rise came that has this age
+        ages = min(self.hz_per_mw.shape[2] - 1, max(steps.max(), 1))
         effects = np.zeros((len(buses), len(steps), devices, segments))
-        for n in np.flatnonzero(rises_mw.any(axis=(1, 2))):
-            padded = np.pad(rises_mw[n], ((0, 0), (1, 0))).astype(np.float32)
-            rises = padded[:, np.maximum(moments + 1, 0)]
-            rises[..., -1] = padded.cumsum(axis=1)[:, np.maximum(moments[:, -1] + 1, 0)]
-            product = self.hz_per_mw[n][buses, 1 : len(ages) + 1] @ rises.reshape(-1, len(ages)).T
-            effects[:, :, n] = product.reshape(len(buses), segments, len(steps)).swapaxes(1, 2)
+        for n in range(devices):
+            if (moving := rises_mw[n].any(axis=1)).any():
+                history = np.zeros((moving.sum(), ages + rises_mw.shape[2]), np.float32)
+                history[:, ages:] = rises_mw[n, moving]
+                rises = sliding_window_view(history, ages, axis=1)[:, steps]  # before each step, the oldest first
+                rises[..., 0] = history.cumsum(axis=1)[:, steps]
+                product = self.hz_per_mw[n, buses, ages:0:-1] @ rises.reshape(-1, ages).T
+                effects[:, :, n, moving] = product.reshape(len(buses), -1, len(steps)).swapaxes(1, 2)
         return effects + self.reactive.effects(rises_mva.imag, buses, steps) if self.reactive else effects
 
     def whole_effect(self, device: int, rises_mva: NDArray[Any]) -> Floats:
@@ -97,5 +99,7 @@ def changes(
 ) -> NDArray[np.float32]:
     """[scenario, bus, step]: how frequency differs from `own_hz`."""
     outcomes = trials.run(stage, scenarios, bus_channels(trials, buses), steps * trials.simulator.step_s)
-    own_hz = own_hz[:, : steps + 1]
-    return np.nan_to_num(np.array([frequencies_hz(trials, one, buses) - own_hz for one in outcomes], np.float32))
+    found = np.empty((len(outcomes), len(buses), steps + 1), np.float32)
+    for line, outcome in zip(found, outcomes, strict=True):
+        line[:] = np.nan_to_num(frequencies_hz(trials, outcome, buses) - own_hz[:, : steps + 1])
+    return found

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -46,6 +46,8 @@ class Trial:
     verdicts: dict[str, Verdict]
     excess: Floats
     """[contingency, metric, bus], as `BusLimits.steering_excess` gives it."""
+    cut_s: float | None = None
+    """Where its runs were cut short. If they were, it may steer a search but never answer one."""
 
     @property
     def status(self) -> Status:
@@ -131,13 +133,24 @@ class Trials:
             self.record(trial)
         return trial
 
+    def glimpse(
+        self, settings: ArrayLike, contingencies: Sequence[str], channels: Sequence[str], duration_s: float
+    ) -> Trial:
+        """The same for the first `duration_s` alone, which says nothing of how the grid settles."""
+        published = self.catalog.published(settings)
+        scenarios = [Scenario(name, published) for name in contingencies]
+        outcomes = map(_without_ending, self.run("Trying a commitment", scenarios, channels, duration_s))
+        trial = replace(self.judged(published, dict(zip(contingencies, outcomes, strict=True))), cut_s=duration_s)
+        self.record(trial)
+        return trial
+
     def judged(self, settings: Settings, outcomes: dict[str, Outcome]) -> Trial:
         verdicts = {name: judge(outcome, self.limits) for name, outcome in outcomes.items()}
         excess = np.array([self.limits.steering_excess(outcome) for outcome in outcomes.values()])
         return Trial(settings, self.catalog.cost(settings), outcomes, verdicts, excess)
 
     def record(self, trial: Trial) -> None:
-        verified = len(trial.outcomes) == len(self.contingencies)
+        verified = trial.cut_s is None and len(trial.outcomes) == len(self.contingencies)
         if verified and (self.best is None or trial.rank < self.best.rank):
             self.best = trial
         self.path.append(Step(self.simulations, trial.cost, trial.violation, verified and trial.status == "secure"))
@@ -165,3 +178,8 @@ class Trials:
             raise Stop("cancelled")
         if time.monotonic() > self.deadline:
             raise Stop("time_limit")
+
+
+def _without_ending(outcome: Outcome) -> Outcome:
+    level = np.zeros_like(outcome.final_slope_hz_per_s)
+    return replace(outcome, final_slope_hz_per_s=level, spreads_hz=(0.0, 0.0), growing_swing_hz=0.0)
