@@ -42,7 +42,7 @@ def test_short_runs_steer_and_the_answer_runs_in_full_in_every_contingency(tmp_p
 
 
 def test_a_failure_after_the_cut_is_found_and_mended_as_cheaply_as_with_no_cut(tmp_path, runs):
-    """Load creeps up long after the RoCoF has peaked. The start has so much droop that its nadir seems of no account."""
+    """Load creeps up long after the RoCoF has peaked. The start has enough droop to hide the nadir."""
     creep = [event("load_step", "creep", bus=4, mw=20, delay_s=delay_s) for delay_s in (8, 9, 10, 11, 12, 13, 14)]
     events = [event("load_step", "creep", bus=4, mw=60), *creep, SLIGHT]
     study = classical(tmp_path, events, DEVICES, limits="rocof_max_hz_per_s = 0.19\nf_min_hz = 59.66")
