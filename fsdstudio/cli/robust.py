@@ -49,6 +49,8 @@ def _summary(found: "fsdstudio.RobustResult") -> Iterator[RenderableType]:
 
 def _failures(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     failing = [row for row in rows if row["status"] != "secure"]
-    yield from (f"In {row['name']}, {row['reason']}" for row in failing[:_MOST_REASONS] if row["reason"])
+    for reason in list(dict.fromkeys(row["reason"] for row in failing if row["reason"]))[:_MOST_REASONS]:
+        yield f"In {' and '.join(row['name'] for row in failing if row['reason'] == reason)}, {reason}"
     if failing:
-        yield f"Not secure in {len(failing):,} of {len(rows):,}: {', '.join(row['name'] for row in failing)}."
+        names = ", ".join(row["name"] for row in failing)
+        yield f"Not shown to be secure in {len(failing):,} of {len(rows):,}: {names}."

@@ -147,10 +147,12 @@ def _use(uses: Sequence[DeviceUse], telling: Sequence[bool]) -> DeviceUse:
 def _merged(found: Mapping[str, Iterable[Problem]], snapshots: int) -> Iterator[Problem]:
     """Each kind of problem once, so that none is crowded out, with the snapshots that have it unless it is of all."""
     alike: dict[object, dict[str, Problem]] = defaultdict(dict)
+    ranks: dict[object, int] = {}  # each snapshot lists its gravest first
     for name, problems in found.items():
-        for problem in problems:
+        for rank, problem in enumerate(problems):
             alike[kind_of(problem)].setdefault(name, problem)
-    for each in alike.values():
+            ranks.setdefault(kind_of(problem), rank)
+    for each in (alike[kind] for kind in sorted(alike, key=ranks.__getitem__)):
         (name, first), *others = each.items()
         if 1 < len(each) == snapshots and len(set(each.values())) == 1:
             yield first

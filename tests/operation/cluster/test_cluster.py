@@ -21,6 +21,7 @@ from tests.grid.test_cgmes import three_nodes
 from tests.operation.cluster.loopback import Loopback, end, until
 from tests.site_plugins import control, droop_study, site  # noqa: F401
 from tests.small_studies import GENROU, event, write_study
+from tests.two_areas import snapshots, two_areas
 from tests.two_trips import DEVICES, two_trips
 
 WORKERS_PLUGINS = {"acme": control(), "edited": control("edited") + "# later\n", "broken": "import a_missing_module"}
@@ -209,6 +210,15 @@ def test_a_batch_equals_the_local_one_and_its_errors_name_the_users_files(cluste
     assert errors["lost"].startswith(f"{networks / 'lost.raw'}: The file does not exist.")
 
 
+def test_a_robust_commitment_equals_the_local_one(cluster, unseen, tmp_path):
+    networks = snapshots(unseen / "networks", east={"east_mva": 250, "spur": 5}, west={"west_mva": 250})
+    arguments = ("batch", two_areas(unseen), networks, "--robust", "--out", tmp_path)
+    before = cluster.on_workers(lambda worker: worker.state.executed_count)
+    (code, remote), (_, local) = command(*arguments, "--scheduler", cluster.address), command(*arguments)
+    assert (code, remote | {"seconds": 0}) == (0, local | {"seconds": 0})
+    assert cluster.on_workers(lambda worker: worker.state.executed_count) != before
+
+
 def test_a_batch_stops_at_a_worker_whose_plugins_differ(cluster, unseen, tmp_path, site):  # noqa: F811
     site(edited=control("edited"))
     study = droop_study(unseen, "edited")
@@ -298,6 +308,11 @@ def test_an_unreachable_scheduler_is_bad_input(impatient):
     code, answer = command("solve", "three-bus", "--scheduler", address)
     assert (code, answer["status"]) == (2, "bad_input")
     assert f"The scheduler at {address} cannot be reached" in answer["problems"][0]["message"]
+
+
+def test_a_port_that_accepts_and_says_nothing_is_no_scheduler(unseen, impatient):
+    with socket.create_server(("127.0.0.1", 0)) as mute, pytest.raises(fsdstudio.InputError, match="cannot be reached"):
+        fsdstudio.assess(two_trips(unseen), scheduler=f"127.0.0.1:{mute.getsockname()[1]}")
 
 
 @pytest.mark.parametrize("address", ["", "tcp://127.0.0.1:port", "pigeon://127.0.0.1"])
