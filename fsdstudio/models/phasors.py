@@ -20,7 +20,8 @@ def phasor(angle: float) -> complex:
     whole_turns = angle * (1 / math.tau) + 6755399441055744.0  # adding 1.5·2⁵² rounds to a whole number
     a = 0.25 * (angle - math.tau * (whole_turns - 6755399441055744.0))
     s = a * a
-    sine = a * (1 + s * (-1 / 6 + s * (1 / 120 + s * (-1 / 5040 + s * (1 / 362880 + s * (-1 / 39916800))))))
-    cosine = 1 + s * (-1 / 2 + s * (1 / 24 + s * (-1 / 720 + s * (1 / 40320 + s * (-1 / 3628800 + s / 479001600)))))
+    q = s * s  # the terms go in pairs, which do not wait for each other
+    sine = a * (1 - s / 6 + q * (1 / 120 - s / 5040 + q * (1 / 362880 - s / 39916800)))
+    cosine = 1 - s / 2 + q * (1 / 24 - s / 720 + q * (1 / 40320 - s / 3628800 + q / 479001600))
     half = complex(cosine * cosine - sine * sine, 2 * sine * cosine)
     return half * half

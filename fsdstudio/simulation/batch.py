@@ -10,11 +10,11 @@ from fsdstudio.grid.dynamics.element import Element
 from fsdstudio.models.storage.converter import BASE_MVA
 from fsdstudio.simulation.channels import Channel
 from fsdstudio.simulation.circuit import Circuit, Switch
-from fsdstudio.simulation.lanes import LANES, aligned_rows, store
+from fsdstudio.simulation.lanes import LANES
 from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.program import ANGLE_SPREAD, FREQUENCY_SPREAD, RAISED
+from fsdstudio.simulation.rows import aligned_rows, store
 from fsdstudio.simulation.scenario import Floats, Outcome, Probe, Scenario
-from fsdstudio.simulation.step_loop import compiled_advance
 from fsdstudio.simulation.swings import SAMPLE_S, growing_swing_hz
 from fsdstudio.simulation.system import Action, System
 
@@ -37,13 +37,14 @@ class Batch:
     ) -> None:
         self._system, self._circuit, self._layout, self._channels = system, circuit, layout, channels
         self._step_s, self._steps, self._count = step_s, steps, len(scenarios)
-        self._rows = aligned_rows(layout.rest)
-        self._program, self._advance = layout.program, compiled_advance(layout.program)
+        lanes = 1 if len(scenarios) == 1 else LANES
+        self._rows = aligned_rows(layout.rest, lanes)
+        self._program, self._advance = layout.program, layout.advance
         self._recorded = np.array(sorted({row for one in channels.values() for row in one.rows}), np.uint32)
-        self._traces = np.empty((steps + 1, len(self._recorded), LANES))
+        self._traces = np.empty((steps + 1, len(self._recorded), lanes))
         self._now = 0.0
 
-        padded = [*scenarios, *[scenarios[0]] * (LANES - len(scenarios))]
+        padded = [*scenarios, *[scenarios[0]] * (lanes - len(scenarios))]
         self._toggled: list[set[Switch]] = [set() for _ in padded]
         self._due: dict[float, list[tuple[int, Action]]] = {0.0: []}
         for lane, scenario in enumerate(padded):
@@ -108,7 +109,7 @@ class Batch:
                 self._toggled[lane].discard(subject)
             else:
                 self._toggled[lane].add(subject)
-        for lane in range(LANES):
+        for lane in range(len(self._toggled)):
             self._switch(lane)
         self._call(0, 0.0, self._now)
 

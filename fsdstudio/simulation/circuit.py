@@ -4,7 +4,7 @@ All topologies share one pattern of entries, so that any of them fits any lane. 
 unknown, whose equation says that it equals the branch's admittances times its voltages.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -17,16 +17,16 @@ from scipy.sparse.linalg import splu
 
 from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.grid.operating_point import Branch, Grid
+from fsdstudio.simulation.elimination import Integers, Plan, factorise, minimum_degree_order, plan
 
 Switch: TypeAlias = Branch | Element
 Complexes = NDArray[np.complex128]
-Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
 class Topology:
     factors: Complexes
-    """For `Circuit.forward`, then `Circuit.backward`, then the reciprocal pivots. NaN if the matrix is singular."""
+    """For each part of `Circuit.plan` in turn, beginning with the reciprocal pivots. NaN if the matrix is singular."""
     islands: Integers
     """For each node, its island's number; -1 where no machine keeps it alive."""
     running: NDArray[np.bool_]
@@ -54,11 +54,12 @@ class Circuit:
             entries += self._meter_line(k, part)
         self._rows, self._columns, self._values, self._owners = map(np.array, zip(*entries, strict=True))
 
-        self._position = _minimum_degree_order(self._rows, self._columns, self.size)
+        self._position = minimum_degree_order(self._rows, self._columns, self.size)
         self._unknown = np.argsort(self._position)
-        below = _filled_pattern(self._position[self._rows], self._position[self._columns], self.size)
-        self._lower, self._upper = tuple(below.T), tuple(below[::-1, ::-1].T)
-        self.forward, self.backward = self._unknown[below], self._unknown[below[::-1, ::-1]]
+        used = self._position[[*_nodes_used(elements), *range(self.nodes, self.size)]]
+        self._plan = plan(self._position[self._rows], self._position[self._columns], self.size, used)
+        self.plan = Plan(*(self._unknown[part] for part in self._plan))
+        """By node, not by place in the elimination."""
         self.topology = lru_cache(maxsize=128)(self._topology)
 
     def _line(self, row: int, branch: Branch, admittances: Complexes) -> list[tuple[int, int, complex, int]]:
@@ -104,35 +105,23 @@ class Circuit:
 
     def _factors(self, matrix: Any) -> Complexes:
         try:
-            lu = _factorise(matrix, "NATURAL")
+            lu = factorise(matrix, "NATURAL")
         except RuntimeError:
             lu = None
         if lu is None or not np.array_equal(lu.perm_r, np.arange(self.size)):
-            return np.full(2 * len(self.forward) + self.size, np.nan, complex)
-        pivots = lu.U.diagonal()
-        if len(self.forward) == 0:
-            return np.asarray(1 / pivots[self._position])
-        lower, upper = csc_array(lu.L)[self._lower], csc_array(lu.U)[self._upper] / pivots[self._upper[0]]
-        return np.concatenate([lower, upper, 1 / pivots[self._position]])
+            return np.full(sum(map(len, self.plan)), np.nan, complex)
+        pivots, (busy, forward, *backward) = lu.U.diagonal(), self._plan
+        upper = (_entries(lu.U, operations) / pivots[operations[:, 0]] for operations in backward)
+        return np.concatenate([1 / pivots[busy], _entries(lu.L, forward), *upper])
 
 
-def _factorise(matrix: Any, ordering: str) -> Any:
-    return splu(matrix, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+def _nodes_used(elements: Sequence[Element]) -> Iterator[int]:
+    for element in elements:
+        for reach in (part.reach for part in element.parts):
+            nodes = element.node, reach.remote_node, reach.second_remote_node
+            yield from (node for node in nodes if node is not None)
+            yield from reach.branch.nodes if reach.branch else ()
 
 
-def _minimum_degree_order(rows: Integers, columns: Integers, size: int) -> Integers:
-    """Each unknown's place in the elimination."""
-    joins = coo_array((np.ones(len(rows)), (rows, columns)), (size, size))
-    dominant = csc_array(joins + joins.T + diags_array(np.full(size, 4.0 * len(rows))))
-    return np.asarray(_factorise(dominant, "MMD_AT_PLUS_A").perm_c, dtype=np.int64)
-
-
-def _filled_pattern(rows: Integers, columns: Integers, size: int) -> Integers:
-    """Row and column of each entry below the diagonal after elimination, column by column."""
-    later: list[set[int]] = [set() for _ in range(size)]
-    for i, j in zip(rows.tolist(), columns.tolist(), strict=True):
-        if i != j:
-            later[min(i, j)].add(max(i, j))
-    for neighbours in filter(None, later):
-        later[min(neighbours)] |= neighbours - {min(neighbours)}
-    return np.array([(i, j) for j, neighbours in enumerate(later) for i in sorted(neighbours)], int).reshape(-1, 2)
+def _entries(factor: Any, operations: Integers) -> Complexes:
+    return np.asarray(csc_array(factor)[tuple(operations.T)] if len(operations) else [], complex)

@@ -27,7 +27,7 @@ from fsdstudio.simulation.fingerprint import fingerprint
 # No exceptions, and only those liberties with floating point that keep NaN and the order of sums.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
 _lock = threading.Lock()
-_GENERATORS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "lanes.py"))
+_GENERATORS = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "lanes.py", "rows.py"))
 _TOOLS = numba.__version__, sys.version, hashlib.sha256(_GENERATORS).hexdigest()
 
 

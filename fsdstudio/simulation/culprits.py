@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
+from ctypes import c_int64, c_void_p
 from dataclasses import replace
 from threading import Event
 from typing import Any
@@ -14,8 +15,8 @@ from fsdstudio.simulation.kernels import kernel
 from fsdstudio.simulation.program import RAISED, Program
 from fsdstudio.simulation.scenario import Outcome
 
-_CALLS = ("prompt_controllers", "sources", "metered_sources", "controllers", "moving_sources")
-_Kernel = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 3, ctypes.c_double)
+_CALLS = ("prompt_controllers", "sources", "metered_sources", "observed_sources", "controllers", "moving_sources")
+_Kernel = ctypes.CFUNCTYPE(None, c_int64, c_int64, c_void_p, c_int64, c_void_p, c_void_p, ctypes.c_double)
 _RUNAWAY = 1e6
 """Beyond this a run has diverged already, whichever model is the first to overflow."""
 
@@ -65,5 +66,5 @@ def _redirected(program: Program, watchers: dict[int, Any]) -> Program:
     calls: dict[str, Any] = {name: getattr(program, name).copy() for name in _CALLS}
     for groups in calls.values():
         for address, watcher in watchers.items():
-            groups[groups[:, 0] == address, 0] = ctypes.cast(watcher, ctypes.c_void_p).value
+            groups[groups[:, 0] == address, 0] = ctypes.cast(watcher, c_void_p).value
     return program._replace(**calls)

@@ -10,8 +10,6 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import numba
-
 from fsdstudio.grid.dynamics.element import Part
 from fsdstudio.models.blocks import State
 from fsdstudio.models.declaration import Model
@@ -20,6 +18,7 @@ from fsdstudio.simulation import lanes, wiring
 from fsdstudio.simulation.compile_errors import compile_error
 from fsdstudio.simulation.compiler import compile_entry
 from fsdstudio.simulation.program import RAISED
+from fsdstudio.simulation.rows import view
 from fsdstudio.simulation.wiring import COMPLEX, CONSTANTS, VARIABLES, Terminal
 
 _TEMPLATE = """\
@@ -32,8 +31,11 @@ def inject_lane(lane, rows, terminal, first, w, p, c):
     deliver(lane, rows, terminal, inject(p, {states}, u), u.base_mva / u.system_base_mva)
 
 
+def meter_lane(lane, rows, terminal, c):
+    meter(lane, rows, terminal, {admittance})
+
+
 def observe_lane(lane, rows, terminal, first, w, p, c):
-    {meter}
     x = {states}
     {evaluate}
 
@@ -47,27 +49,28 @@ def advance_lane(lane, rows, terminal, first, w, p, c, step_s, predicting):
 
 def run_units(phase, count, rows, table, wires, step_s):
     for unit in range(count):
+        t, k = unit * {table_width}, unit * {wires_width}
         terminal = Terminal({terminal})
-        first = wires[unit, {first}]
+        first = wires[k + {first}]
         w = ({wires})
         c = ({constants})
         p = Parameters({parameters})
         if phase == INJECT:
             {inject}
+        elif phase == METER:
+            {meter}
         elif phase == OBSERVE:
             each_lane(observe_lane, rows, terminal, first, w, p, c)
         else:
             each_lane(advance_lane, rows, terminal, first, w, p, c, step_s, float(CORRECT - phase))
 
 
-def entry(phase, count, rows_address, table_address, wires_address, step_s):
-    rows = carray(rows_address, (1, LANES), float64)
-    table = carray(table_address, (count, {table_width}), float64)
-    wires = carray(wires_address, (count, {wires_width}), uint32)
+def entry(phase, count, first_row, lanes, table, wires, step_s):
+    rows = view(first_row, lanes)
     try:
         run_units(phase, count, rows, table, wires, step_s)
     except Exception:  # a callback would swallow it, and the run would go on with this model frozen
-        for lane in range(LANES):
+        for lane in range(lanes):
             rows[RAISED, lane] = nan
 """
 
@@ -87,8 +90,7 @@ def wires_line(
 @cache
 def kernel(model: Model) -> Any:
     """The compiled callback; `.address` is where to call it."""
-    names = {**vars(lanes), **vars(wiring), "carray": numba.carray, "float64": numba.float64, "uint32": numba.uint32}
-    names |= {"nan": math.nan, "RAISED": RAISED}
+    names = {**vars(lanes), **vars(wiring), "view": view, "nan": math.nan, "RAISED": RAISED}
     names = {name: value for name, value in names.items() if not name.startswith("_")}
     names |= {"Signals": Signals, "State": State, "Parameters": model.parameters, "States": model.states}
     names |= {"inject": model.inject, "equations": model.equations}
@@ -123,17 +125,18 @@ def _source(model: Model) -> str:
     return _TEMPLATE.format(
         signals=", ".join(_signal(model, name) for name in Signals._fields),
         states=f"States({states})" if states else "None",
-        meter=f"meter(lane, rows, terminal, {_signal(model, 'admittance')})" if model.inject else "",
+        admittance=_signal(model, "admittance"),
+        meter="each_lane(meter_lane, rows, terminal, c)" if model.inject else "pass",
         evaluate=f"{outputs} = {call}" if outputs else call,
         integrate="\n    ".join(integrations),
         inject="each_lane(inject_lane, rows, terminal, first, w, p, c)" if model.inject else "pass",
         table_width=table_width,
         wires_width=wires_width,
-        terminal=_columns("wires", 0, first),
+        terminal=_columns("wires[k", 0, first),
         first=first,
-        wires=_columns("wires", first + 1, wires_width),
-        constants=_columns("table", 0, constant_count),
-        parameters=_columns("table", constant_count, table_width),
+        wires=_columns("wires[k", first + 1, wires_width),
+        constants=_columns("table[t", 0, constant_count),
+        parameters=_columns("table[t", constant_count, table_width),
     )
 
 
@@ -148,4 +151,4 @@ def _signal(model: Model, name: str) -> str:
 
 
 def _columns(array: str, start: int, stop: int) -> str:
-    return "".join(f"{array}[unit, {column}], " for column in range(start, stop))
+    return "".join(f"{array} + {column}], " for column in range(start, stop))

@@ -1,8 +1,8 @@
 """Gives every value of a system its row, and every model its wires."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from fsdstudio.simulation.circuit import Circuit
 from fsdstudio.simulation.devices import Sensor
 from fsdstudio.simulation.kernels import kernel, table_line, wires_line
 from fsdstudio.simulation.program import DUMP, FIXED_ROWS, ZERO, Groups, Indices, NodeRows, Program
+from fsdstudio.simulation.step_loop import compiled_advance
 from fsdstudio.simulation.step_size import substeps
 from fsdstudio.simulation.system import System
 from fsdstudio.simulation.wiring import COMPLEX, VARIABLES, Terminal
@@ -21,6 +22,15 @@ from fsdstudio.study.schema import Study
 
 _VOLTAGE_ERROR_PU = 1e-5
 _REMOTE = ("remote_", "second_remote_", "branch_", "partner_")
+
+
+class _Kind(NamedTuple):
+    """What the parts of one kernel call have in common."""
+
+    model: Model
+    substeps: int
+    metered: bool
+    observed: bool
 
 
 class Layout:
@@ -40,7 +50,8 @@ class Layout:
             *(self._add(*voltages) for _ in range(4)),
             *(self._add(*[0.0] * circuit.nodes * blocks) for blocks in (1, 1, 1, 1, 1, 1, 1, window_steps)),
         )
-        self.factors = self._add(*[0j] * (2 * len(circuit.forward) + circuit.size))
+        self.factors = len(self._values)
+        pivots, forward, backward, finishing = (self._add_operations(part) for part in circuit.plan)
         self.node_islands = self._add(*[0.0] * circuit.nodes)
         self.statuses = self._add(*[0.0] * len(system.elements))
         self.machines = [element for element in system.elements if element.is_machine]
@@ -57,43 +68,46 @@ class Layout:
         sensors = [self._sensor_rows(device, sensor) for device, sensor in system.sensors.items()]
 
         metered = {*system.units.values(), *system.devices.values()}
-        members: dict[tuple[Model, int, bool], list[tuple[Element, Part, int]]] = defaultdict(list)
+        members: dict[_Kind, list[tuple[Element, Part, int]]] = defaultdict(list)
         for status, element in enumerate(system.elements, start=self.statuses):
             for part in element.parts:
                 on_network = part.model.inject or system.acts_at_once(part.model)
                 count = 1 if on_network else substeps(part, step_s)
-                members[part.model, count, element in metered].append((element, part, status))
-        order = sorted(members, key=lambda key: list(Role).index(key[0].role))
-        lines = [(model, meters, self._group(model, n, members[model, n, meters])) for model, n, meters in order]
+                meters = bool(part.model.inject) and element in metered
+                heeded = any(name in other.model.inputs for other in element.parts for name in part.model.outputs)
+                members[_Kind(part.model, count, meters, meters and heeded)].append((element, part, status))
+        order = sorted(members, key=lambda kind: list(Role).index(kind.model.role))
+        lines = {kind: self._group(kind.model, kind.substeps, members[kind]) for kind in order}
 
-        def groups(chosen: Iterable[list[int]]) -> Groups:
-            return np.array(list(chosen), np.int64).reshape(-1, 7)
+        def groups(chosen: Callable[[_Kind], object]) -> Groups:
+            return np.array([line for kind, line in lines.items() if chosen(kind)], np.int64).reshape(-1, 7)
 
         of_devices = {part.model for device in system.devices.values() for part in device.parts}
-        self.device_groups = tuple(
-            groups(line for model, _, line in lines if model in of_devices and bool(model.inject) == injects)
-            for injects in (False, True)
+        self.device_groups = (
+            groups(lambda kind: kind.model in of_devices and not kind.model.inject),
+            groups(lambda kind: kind.model in of_devices and kind.model.inject),
         )
         following = [element for element in system.elements if element.parts and element.parts[0].model.follows_voltage]
-        entries = len(circuit.forward)
         self.program = Program(
             nodes=circuit.nodes,
-            unknowns=circuit.size,
             at=at,
             window_steps=window_steps,
             nominal_hz=float(system.grid.frequency_hz),
             frequency_lag_s=float(study.simulation.frequency_lag_s),
             imposed_frequency=self._imposed or ZERO,
             tolerance_pu=_VOLTAGE_ERROR_PU / self._loop_gain(study, system, following),
-            prompt_controllers=groups(line for model, _, line in lines if system.acts_at_once(model)),
-            sources=groups(line for model, _, line in lines if model.inject),
-            metered_sources=groups(line for model, meters, line in lines if model.inject and meters),
-            controllers=groups(line for model, _, line in lines if not model.inject),
-            moving_sources=groups(line for model, _, line in lines if model.inject and model.equations),
+            prompt_controllers=groups(lambda kind: system.acts_at_once(kind.model)),
+            sources=groups(lambda kind: kind.model.inject),
+            metered_sources=groups(lambda kind: kind.metered),
+            observed_sources=groups(lambda kind: kind.observed),
+            controllers=groups(lambda kind: not kind.model.inject),
+            moving_sources=groups(lambda kind: kind.model.inject and kind.model.equations),
             copies=_triples(self._copies),
-            forward=_triples(np.column_stack([at.voltage + 2 * circuit.forward, self._factor_rows(0)])),
-            backward=_triples(np.column_stack([at.voltage + 2 * circuit.backward, self._factor_rows(entries)])),
-            pivots=self.factors + 4 * entries,
+            pivots=pivots,
+            forward=forward,
+            backward=backward,
+            finishing=finishing,
+            idle=(at.voltage + 2 * np.setdiff1d(np.arange(circuit.size), circuit.plan.busy)).astype(np.uint32),
             following=np.array(sorted({element.node for element in following}), np.uint32),
             watched=np.array(sorted(self._watched), np.uint32),
             sensors=_triples(sensors),
@@ -110,6 +124,7 @@ class Layout:
             rotor_angles=_triples([self._angle_rows(k, machine) for k, machine in enumerate(self.machines)]),
         )
         self.rest = np.array(self._values)
+        self.advance = compiled_advance(self.program)
 
     def state_row(self, part: Part, name: str) -> int:
         return self.states[part] + 2 * int(part.model.states._fields.index(name))
@@ -185,8 +200,10 @@ class Layout:
         self._copies += [(row + k, start + k, private + k) for k in range(width)]
         return private
 
-    def _factor_rows(self, first: int) -> NDArray[np.int64]:
-        return self.factors + 2 * (first + np.arange(len(self._circuit.forward)))
+    def _add_operations(self, unknowns: NDArray[np.int64]) -> Indices:
+        """The rows of these unknowns and, beside each line of them, a new row for its factor."""
+        factors = self._add(*[0j] * len(unknowns)) + 2 * np.arange(len(unknowns))
+        return np.ascontiguousarray(np.column_stack([self.at.voltage + 2 * unknowns, factors]), np.uint32)
 
     def _angle_rows(self, k: int, machine: Element) -> tuple[int, int, int]:
         angle = self.state_row(machine.parts[0], "angle")

@@ -4,9 +4,10 @@ import math
 
 from fsdstudio.models.blocks import clip
 from fsdstudio.models.phasors import squared_magnitude
-from fsdstudio.simulation.lanes import LANES, Rows, each_lane, load
+from fsdstudio.simulation.lanes import each_lane, least, most
 from fsdstudio.simulation.network_solution import copy_phasor, fill
 from fsdstudio.simulation.program import HIGH, LOW, ZERO, Indices, NodeRows, Program
+from fsdstudio.simulation.rows import Rows, lane_count, load
 
 LOW_VOLTAGE_PU = 0.5
 
@@ -56,7 +57,7 @@ def measure_extremes(program: Program, rows: Rows) -> None:
 def measure_spread(program: Program, rows: Rows, members: Indices, result: int) -> None:
     """Raise the row `result` to the widest spread that the members of one island have now."""
     islands = 0
-    for lane in range(LANES):
+    for lane in range(lane_count(rows)):
         islands = max(islands, int(rows[program.islands, lane]))
     for island in range(islands):
         each_lane(fill, rows, LOW, math.inf)
@@ -103,29 +104,29 @@ def _measure_frequency(
     copy_phasor(lane, rows, at.voltage + 2 * node, at.reference + 2 * node)
     frequency = rows[at.frequency + node, lane]
     rows[at.measured + node, lane] = frequency
-    rows[at.nadir + node, lane] = min(rows[at.nadir + node, lane], frequency)
-    rows[at.zenith + node, lane] = max(rows[at.zenith + node, lane], frequency)
+    rows[at.nadir + node, lane] = least(rows[at.nadir + node, lane], frequency)
+    rows[at.zenith + node, lane] = most(rows[at.zenith + node, lane], frequency)
     low = 1.0 * (squared_magnitude(load(rows, at.voltage + 2 * node, lane)) < LOW_VOLTAGE_PU**2)
     low_s = low * (rows[at.low_s + node, lane] + h)
     rows[at.low_s + node, lane] = low_s
-    rows[at.longest_low_s + node, lane] = max(rows[at.longest_low_s + node, lane], low_s)
+    rows[at.longest_low_s + node, lane] = most(rows[at.longest_low_s + node, lane], low_s)
 
 
 def _measure_change(lane: int, rows: Rows, frequency: int, oldest: int, change: int) -> None:
-    rows[change, lane] = max(rows[change, lane], abs(rows[frequency, lane] - rows[oldest, lane]))
+    rows[change, lane] = most(rows[change, lane], abs(rows[frequency, lane] - rows[oldest, lane]))
     rows[oldest, lane] = rows[frequency, lane]
 
 
 def _keep_extremes(lane: int, rows: Rows, row: int, lowest: int, highest: int) -> None:
-    rows[lowest, lane] = min(rows[lowest, lane], rows[row, lane])
-    rows[highest, lane] = max(rows[highest, lane], rows[row, lane])
+    rows[lowest, lane] = least(rows[lowest, lane], rows[row, lane])
+    rows[highest, lane] = most(rows[highest, lane], rows[row, lane])
 
 
 def _include(lane: int, rows: Rows, row: int, start: int, label: int, island: int) -> None:
     value, outside = rows[row, lane] - rows[start, lane], abs(rows[label, lane] - island) * 1e300
-    rows[LOW, lane] = min(rows[LOW, lane], value + outside)
-    rows[HIGH, lane] = max(rows[HIGH, lane], value - outside)
+    rows[LOW, lane] = least(rows[LOW, lane], value + outside)
+    rows[HIGH, lane] = most(rows[HIGH, lane], value - outside)
 
 
 def _keep_widest(lane: int, rows: Rows, result: int) -> None:
-    rows[result, lane] = max(rows[result, lane], rows[HIGH, lane] - rows[LOW, lane])
+    rows[result, lane] = most(rows[result, lane], rows[HIGH, lane] - rows[LOW, lane])

@@ -16,7 +16,6 @@ from fsdstudio.simulation.lanes import LANES
 from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.playback import Playback
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario, Settings
-from fsdstudio.simulation.step_loop import compiled_advance
 from fsdstudio.simulation.step_size import choose_step_s
 from fsdstudio.simulation.system import System
 from fsdstudio.simulation.threads import thread_count
@@ -36,7 +35,6 @@ class NetworkSimulator:
         self.generation_mw = sum(abs(unit.power_mva.real) for unit in system.grid.units)
         self._duration_s = study.simulation.duration_s
         self._layout = Layout(study, system, self._circuit, self.step_s)
-        compiled_advance(self._layout.program)
 
     @cached_property
     def channels(self) -> dict[str, Channel]:
@@ -107,4 +105,6 @@ class NetworkSimulator:
             moments = frozenset({0.0, *(position(action, self.step_s) for action in actions)})
             alike[self._last_event(scenario), moments].append(index)
         for indices in alike.values():
-            yield from (indices[first : first + LANES] for first in range(0, len(indices), LANES))
+            for batch in (indices[first : first + LANES] for first in range(0, len(indices), LANES)):
+                # Two alone cost what a batch does, and can take a thread each.
+                yield from ([index] for index in batch) if len(batch) == 2 else [batch]

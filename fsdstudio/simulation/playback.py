@@ -11,14 +11,15 @@ from fsdstudio.models.storage.converter import BASE_MVA
 from fsdstudio.simulation.channels import Channel
 from fsdstudio.simulation.circuit import Complexes
 from fsdstudio.simulation.compiler import compile_entry
-from fsdstudio.simulation.lanes import LANES, Rows, aligned_rows, each_lane
+from fsdstudio.simulation.lanes import LANES, each_lane
 from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.network_solution import call_groups, fill
 from fsdstudio.simulation.program import Groups, Indices
+from fsdstudio.simulation.rows import Rows, aligned_rows, view
 from fsdstudio.simulation.scenario import Floats, Settings
 from fsdstudio.simulation.step_loop import Traces, copy_out
 from fsdstudio.simulation.system import System
-from fsdstudio.simulation.wiring import COMPLEX, CORRECT, INJECT, OBSERVE, PREDICT
+from fsdstudio.simulation.wiring import COMPLEX, CORRECT, INJECT, METER, OBSERVE, PREDICT
 
 _ELSEWHERE = ("remote_", "second_remote_", "branch_")
 
@@ -47,7 +48,7 @@ class Playback:
         powers = []
         for first in range(0, len(settings), LANES):
             chosen = np.array(settings[first : first + LANES]).T
-            rows, outputs = aligned_rows(self._layout.rest), np.empty((len(inputs), len(recorded), LANES))
+            rows, outputs = aligned_rows(self._layout.rest, LANES), np.empty((len(inputs), len(recorded), LANES))
             rows[[own["setting"] for own in signals], : chosen.shape[1]] = chosen
             compiled_play()(controls, converters, rows, self._step_s, played, inputs, recorded, outputs)
             powers.append((outputs[:, 0::2] + 1j * outputs[:, 1::2]).T[: chosen.shape[1]])
@@ -70,12 +71,13 @@ def play(
             if step > 0:
                 call_groups(controls, phase, rows, step_s)
                 call_groups(converters, phase, rows, step_s)
-            for stage in (INJECT, OBSERVE):  # injecting spoils the voltages, so they are set again
+            for stage in (INJECT, METER):  # injecting spoils the voltages, so they are set again
                 for k in range(len(played)):
                     each_lane(fill, rows, played[k], inputs[step, k])
                 if stage == INJECT:
                     call_groups(controls, OBSERVE, rows, 0.0)
                 call_groups(converters, stage, rows, 0.0)
+            call_groups(converters, OBSERVE, rows, 0.0)
         for k in range(len(recorded)):
             each_lane(copy_out, rows, recorded[k], outputs, step, k)
 
@@ -85,4 +87,5 @@ def compiled_play() -> Any:
     real, groups, indices = numba.float64, numba.int64[:, ::1], numba.uint32[::1]
     signature = numba.void(groups, groups, real[:, ::1], real, indices, real[:, ::1], indices, real[:, :, ::1])
     arguments = "controls, converters, rows, step_s, played, inputs, recorded, outputs"
-    return compile_entry("playback", f"def entry({arguments}):\n    play({arguments})\n", {"play": play}, signature)
+    source = f"def entry({arguments}):\n    play({arguments.replace('rows', 'view(rows, rows.shape[1])')})\n"
+    return compile_entry("playback", source, {"play": play, "view": view}, signature)

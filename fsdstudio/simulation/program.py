@@ -44,8 +44,6 @@ class NodeRows(NamedTuple):
 
 class Program(NamedTuple):
     nodes: int
-    unknowns: int
-    """The nodes, and after them the metered branch currents."""
     at: NodeRows
     window_steps: int
     nominal_hz: float
@@ -59,16 +57,21 @@ class Program(NamedTuple):
     """Those whose outputs go into the injected currents."""
     sources: Groups
     metered_sources: Groups
+    observed_sources: Groups
+    """Those whose outputs some controller reads."""
     controllers: Groups
     moving_sources: Groups
     copies: Indices
     """For sub-stepped controllers: a signal's row, its row at the step's start, and the row that they read."""
 
+    pivots: Indices
+    """For each unknown that the models depend on, its row and that of its reciprocal pivot."""
     forward: Indices
     backward: Indices
-    """Triangular solves: the first row loses the third's factor times the second row."""
-    pivots: int
-    """The first row of the reciprocal pivots."""
+    finishing: Indices
+    """Triangular solves, as in `elimination.Plan`: the first row loses the third's factor times the second row."""
+    idle: Indices
+    """The rows of the other unknowns."""
     following: Indices
     """The nodes where some current depends on the voltage."""
     watched: Indices

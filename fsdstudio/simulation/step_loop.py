@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdstudio.simulation.compiler import compile_entry
-from fsdstudio.simulation.lanes import Rows, call_kernel, each_lane
+from fsdstudio.simulation.lanes import call_kernel, each_lane
 from fsdstudio.simulation.measurement import (
     forget_angle_jump,
     measure_extremes,
@@ -18,8 +18,15 @@ from fsdstudio.simulation.measurement import (
     sense,
     try_frequencies,
 )
-from fsdstudio.simulation.network_solution import call_groups, guess_next_step, guess_no_change, solve_network
+from fsdstudio.simulation.network_solution import (
+    call_groups,
+    finish_voltages,
+    guess_next_step,
+    guess_no_change,
+    solve_network,
+)
 from fsdstudio.simulation.program import ANGLE_SPREAD, FREQUENCY_SPREAD, Groups, Indices, Program
+from fsdstudio.simulation.rows import Rows, view
 from fsdstudio.simulation.wiring import CORRECT, OBSERVE, PREDICT
 
 Traces = NDArray[np.float64]
@@ -38,6 +45,7 @@ def advance(
     """
     if steps == 0:
         solve_network(program, rows, _EVENT_TOLERANCE_PU)
+        finish_voltages(program, rows)
         guess_no_change(program, rows, program.at.previous)
         forget_angle_jump(program, rows)
         if whole:
@@ -51,6 +59,7 @@ def advance(
         _evaluate(program, rows, CORRECT, step_s)
         guess_no_change(program, rows, program.at.guess)
         solve_network(program, rows, program.tolerance_pu)
+        finish_voltages(program, rows)
         measure_frequencies(program, rows, step_s)
         sense(program, rows, step)
         if whole:
@@ -81,12 +90,11 @@ def _evaluate(program: Program, rows: Rows, phase: int, step_s: float) -> None:
             for k in range(len(copies)):
                 each_lane(_hold, rows, copies[k, 0], copies[k, 1], copies[k, 2])
         _call(groups, g, OBSERVE, rows, 0.0)
-    if phase != OBSERVE:
-        call_groups(program.moving_sources, phase, rows, step_s)
+    call_groups(program.metered_sources if phase == OBSERVE else program.moving_sources, phase, rows, step_s)
 
 
 def _call(groups: Groups, g: int, phase: int, rows: Rows, step_s: float) -> None:
-    call_kernel(groups[g, 0], phase, groups[g, 1], rows.ctypes.data, groups[g, 2], groups[g, 3], step_s)
+    call_kernel(groups[g, 0], phase, groups[g, 1], rows, groups[g, 2], groups[g, 3], step_s)
 
 
 def _hold(lane: int, rows: Rows, signal: int, start: int, private: int) -> None:
@@ -110,7 +118,7 @@ def copy_out(lane: int, rows: Rows, row: int, traces: Traces, step: int, k: int)
 
 _ENTRY = """\
 def entry(program, rows, first, steps, step_s, whole, recorded, traces):
-    advance(program, rows, first, steps, step_s, whole, recorded, traces)
+    advance(program, view(rows, rows.shape[1]), first, steps, step_s, whole, recorded, traces)
 """
 
 
@@ -124,4 +132,4 @@ def _compiled(program_type: Any) -> Any:
     signature = numba.void(
         program_type, real[:, ::1], whole, whole, real, numba.bool_, numba.uint32[::1], real[:, :, ::1]
     )
-    return compile_entry("step_loop", _ENTRY, {"advance": advance}, signature)
+    return compile_entry("step_loop", _ENTRY, {"advance": advance, "view": view}, signature)

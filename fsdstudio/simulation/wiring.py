@@ -5,13 +5,14 @@ from typing import NamedTuple
 from fsdstudio.models.blocks import State, clip
 from fsdstudio.models.phasors import magnitude, scaled
 from fsdstudio.models.signals import Signals
-from fsdstudio.simulation.lanes import Rows, load, store
+from fsdstudio.simulation.rows import Rows, load, store
 
 # What a kernel is asked to do
 INJECT = 0  # add the Norton current to the node's
-OBSERVE = 1  # write the outputs
-PREDICT = 2  # write the outputs, and take the first stage of Heun's method
-CORRECT = 3  # the same, with the second stage
+METER = 1  # write the terminal's current, voltage and powers
+OBSERVE = 2  # write the outputs
+PREDICT = 3  # write the outputs, and take the first stage of Heun's method
+CORRECT = 4  # the same, with the second stage
 
 CONSTANTS = Signals._fields[Signals._fields.index("base_mva") :]
 VARIABLES = tuple(name for name in Signals._fields if name not in CONSTANTS)

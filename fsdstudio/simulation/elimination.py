@@ -1,0 +1,58 @@
+"""The operations of a sparse triangular solve, from the pattern of the matrix alone."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csc_array, diags_array
+from scipy.sparse.linalg import splu
+
+Integers = NDArray[np.int64]
+
+
+class Plan(NamedTuple):
+    """Unknowns are numbered in the order of elimination. An operation is a row and a column of L or U."""
+
+    busy: Integers
+    """Those that models use, and those that these depend on. No current enters the others."""
+    forward: Integers
+    backward: Integers
+    """These two give the busy unknowns."""
+    finishing: Integers
+    """These give the others, which only the measurements need."""
+
+
+def factorise(matrix: Any, ordering: str) -> Any:
+    return splu(matrix, permc_spec=ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def minimum_degree_order(rows: Integers, columns: Integers, size: int) -> Integers:
+    """Each unknown's place in the elimination."""
+    joins = coo_array((np.ones(len(rows)), (rows, columns)), (size, size))
+    dominant = csc_array(joins + joins.T + diags_array(np.full(size, 4.0 * len(rows))))
+    return np.asarray(factorise(dominant, "MMD_AT_PLUS_A").perm_c, dtype=np.int64)
+
+
+def plan(rows: Integers, columns: Integers, size: int, used: Integers) -> Plan:
+    """Operations that do not wait for each other come together, so that the processor overlaps them."""
+    below = _filled_pattern(rows, columns, size)
+    busy, heights, depths = np.isin(np.arange(size), used).tolist(), [0] * size, [0] * size
+    for i, j in below:
+        busy[i], heights[i] = busy[i] or busy[j], max(heights[i], heights[j] + 1)
+    for i, j in reversed(below):
+        depths[j] = max(depths[j], depths[i] + 1)
+    forward = sorted(((i, j) for i, j in below if busy[j]), key=lambda entry: heights[entry[1]])
+    above = sorted(((j, i) for i, j in below), key=lambda entry: depths[entry[1]])
+    backward, finishing = ([entry for entry in above if busy[entry[0]] is wanted] for wanted in (True, False))
+    return Plan(np.flatnonzero(busy), *(np.array(one, int).reshape(-1, 2) for one in (forward, backward, finishing)))
+
+
+def _filled_pattern(rows: Integers, columns: Integers, size: int) -> list[tuple[int, int]]:
+    """Row and column of each entry below the diagonal after elimination, column by column."""
+    later: list[set[int]] = [set() for _ in range(size)]
+    for i, j in zip(rows.tolist(), columns.tolist(), strict=True):
+        if i != j:
+            later[min(i, j)].add(max(i, j))
+    for neighbours in filter(None, later):
+        later[min(neighbours)] |= neighbours - {min(neighbours)}
+    return [(i, j) for j, neighbours in enumerate(later) for i in sorted(neighbours)]
