@@ -12,6 +12,7 @@ from fsdstudio.cli import plugins, summaries
 from fsdstudio.cli.batch import batch
 from fsdstudio.cli.new import new
 from fsdstudio.cli.scheduler import Scheduler
+from fsdstudio.cli.startup import collect_rarely
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.cli.window import window, with_default_command
 from fsdstudio.problems import error
@@ -168,4 +169,5 @@ def examples(as_json: Json = False) -> None:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the console's encoding lacks must not cost the answer
         sys.stdout.reconfigure(errors="backslashreplace")
+    collect_rarely()
     app(with_default_command(sys.argv[1:], app), prog_name="fsdstudio")

@@ -17,6 +17,7 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 import fsdstudio
+from fsdstudio.cli.startup import import_pandapower_lightly
 from fsdstudio.cli.summaries import plain
 from fsdstudio.problems import InputError, Place, Problem, error
 
@@ -90,6 +91,7 @@ class Terminal:
 
     def load(self, study: str) -> "fsdstudio.Study":
         self.show(fsdstudio.Progress("Importing the study"))
+        import_pandapower_lightly()
         loaded = fsdstudio.load(study)
         events = (event for contingency in loaded.contingencies for event in contingency.events)
         tables = {row.place.file for rows in (loaded.devices, loaded.bus_limits, events) for row in rows}

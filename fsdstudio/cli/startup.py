@@ -1,0 +1,25 @@
+"""Shortens a command's start. These suit a process of our own only, so the API and the window do without them."""
+
+import atexit
+import gc
+import sys
+from importlib import import_module
+from types import ModuleType
+
+
+def collect_rarely() -> None:
+    """The libraries make a million lasting objects, which the collector would scan again and again, and at exit."""
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
+def import_pandapower_lightly() -> None:
+    """Without its plots and its state estimator, which take half of its time. Later imports of either work as usual."""
+    stand_ins = {"matplotlib": None, "pandapower.estimation": ModuleType("pandapower.estimation")}
+    hidden = {name: module for name, module in stand_ins.items() if name not in sys.modules}
+    sys.modules.update(hidden)  # type: ignore[arg-type]
+    try:
+        import_module("pandapower")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
