@@ -29,8 +29,8 @@ TOLERANCES = {
 }
 
 
-def compare(name, folder, **simulation):
-    """PSS/E's traces and ours at its times, for the quantities that we record; time counts from the event."""
+def load_case(name, folder, **simulation):
+    """The study, whose contingency is named `event`, and that event as the case describes it."""
     source = reference_path("reference", name)
     case = tomllib.loads((source / "case.toml").read_text(encoding="utf-8"))
     [happening] = case["events"]
@@ -43,8 +43,14 @@ def compare(name, folder, **simulation):
         load_model=case["load_model"].replace("none", "constant_impedance"),
         **simulation,
     )
+    return loaded, happening
+
+
+def compare(name, folder, **simulation):
+    """PSS/E's traces and ours at its times, for the quantities that we record; time counts from the event."""
+    loaded, happening = load_case(name, folder, **simulation)
     traces = fsdstudio.simulate(loaded, "event", channels=list(TOLERANCES))
-    theirs = pd.read_csv(source / "reference.csv")
+    theirs = pd.read_csv(reference_path("reference", name, "reference.csv"))
     theirs.index = theirs.pop("time_s") - happening["time_s"]
     their_step_s = np.median(np.diff(theirs.index))
     theirs = theirs.loc[(theirs.index > 2.01 * their_step_s) & (theirs.index <= traces.time_s.iloc[-1])]

@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
-from tests.reference_cases import CASES, TOLERANCES, compare, largest_errors
+from fsdstudio.operation.preparation import prepare
+from fsdstudio.simulation.scenario import Scenario
+from tests.reference_cases import CASES, TOLERANCES, compare, largest_errors, load_case
 from tests.reference_data import reference_path
 
 MULTIGEN = "multigen-gen-trip"
@@ -24,6 +27,15 @@ def test_the_trace_is_met(name, tmp_path):
         del errors["pelec_pu"], errors["qelec_pu"]  # the next test has them
     assert errors
     assert {kind: error for kind, error in errors.items() if not error <= TOLERANCES[kind]} == {}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_vector_code_of_a_batch_gives_the_same_trace(name, tmp_path):
+    simulator = prepare(load_case(name, tmp_path)[0]).simulator
+    channels = [one for one in simulator.channels if one.partition(":")[0] in TOLERANCES]
+    alone, together = (simulator.run([Scenario("event", ())] * count, channels)[-1].traces for count in (1, 3))
+    for channel in channels:
+        np.testing.assert_allclose(together[channel], alone[channel], atol=1e-7, rtol=0, equal_nan=False)
 
 
 def test_multigen_powers_are_met_as_far_as_the_trace_obeys_its_own_power_balance(tmp_path):

@@ -7,6 +7,8 @@ import pytest
 
 import fsdstudio
 from fsdstudio.operation.preparation import prepare
+from fsdstudio.simulation.scenario import Scenario
+from fsdstudio.simulation.verdicts import metrics
 from tests.reference_data import reference_path
 from tests.small_studies import event, study
 
@@ -38,15 +40,18 @@ def test_every_record_of_a_running_unit_is_used_as_its_own_model(grid):
     assert dict(zip(report.models.name, report.models.units, strict=True)) == {m: written.count(m) for m in written}
 
 
-def test_the_largest_trip_hardly_changes_with_half_the_step(grid, tmp_path):
+def test_the_largest_trip_hardly_changes_with_half_the_step_or_in_a_batch(grid, tmp_path):
     name, loaded, report = grid
     largest = max(prepare(loaded).grid.units, key=lambda unit: unit.power_mva.real)
     trip = [event("trip_generator", bus=largest.bus, id=largest.id)]
-    usual = fsdstudio.assess(load(name, tmp_path / "usual", trip))
+    tripped = load(name, tmp_path / "usual", trip)
+    usual = fsdstudio.assess(tripped)
     fine = fsdstudio.assess(load(name, tmp_path / "fine", trip, step_s=report.step_s / 2))
     assert report.frequency_hz - 1.5 < usual.nadir_hz < report.frequency_hz - 0.02
     np.testing.assert_allclose(usual.metrics.nadir_hz, fine.metrics.nadir_hz, atol=0.002, rtol=0)
     np.testing.assert_allclose(usual.metrics.rocof_hz_per_s, fine.metrics.rocof_hz_per_s, atol=0.003, rtol=0)
+    nadirs_hz, _, rocofs = metrics(prepare(tripped).simulator.run([Scenario("event", ())] * 3)[-1])
+    np.testing.assert_allclose([nadirs_hz, rocofs], usual.metrics[["nadir_hz", "rocof_hz_per_s"]].T, atol=1e-9, rtol=0)
 
 
 def test_npcc_reproduces_its_stored_voltages(tmp_path):
