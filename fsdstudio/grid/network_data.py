@@ -21,6 +21,7 @@ The user's own names and data travel in extra columns. Each may be absent, or em
 | gen | q_share_percent | Its plant's share in regulating that bus (RMPCT) | 100 |
 | gen | va_degree | The angle of a slack | The stored one, or 0 |
 | shunt | trafo | The index of the trafo whose magnetising or charging admittance this is | A bus shunt |
+| shunt | switched | Whether it is switched automatically, and so follows a falling load | False |
 
 "Units" are ext_grid, gen and sgen. "Branches" are line, impedance, trafo and trafo3w.
 """

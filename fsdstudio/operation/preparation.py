@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, partial
 
+from fsdstudio.grid.dynamics.matching import synchronous_units
 from fsdstudio.grid.dynamics.units import StartedGrid, start_units
+from fsdstudio.grid.dyr import read_dyr
 from fsdstudio.grid.network import read_network
 from fsdstudio.grid.operating_point import Grid
 from fsdstudio.grid.power_flow import solve_power_flow
@@ -87,7 +89,8 @@ def _solved(study: Study) -> Grid:
         storage_mw.update({device.bus: device.p_initial_mw})
     case, change = study.case, None
     if case.load_scale != 1 or case.units_out:
-        change = Change(case.load_scale, partial(units_out, study), change_place(study))
+        synchronous = synchronous_units(read_dyr(case.dynamics) if case.dynamics else ())
+        change = Change(case.load_scale, partial(units_out, study), change_place(study), synchronous)
     return solve_power_flow(read_network(case.network), case.frequency_hz, storage_mw, change)
 
 

@@ -104,6 +104,9 @@ def _from_table(base: Study, path: Path) -> Snapshots:
     given = {row.values.get("name") for row in table.rows}
     makers: dict[str, Callable[[], Study]] = {}
     for row in table.rows:
+        if row.is_valid and row.values.keys() == {"name"}:  # it may be a footnote, or use another separator
+            remedy = "Give it a load_scale of 1 if that is meant."
+            row.report("The row has only a name, so it is the study as it stands.", remedy, "warning")
         name = str(row.values.get("name", ""))
         while not name or name in makers or (name != row.values.get("name") and name in given):
             name = f"{name} (line {row.place.line})".strip()

@@ -56,6 +56,13 @@ def unknown_models(records: Iterable[Record], grid: Grid) -> list[str]:
     return sorted({one.model for one in records if (one.bus, one.id) in running and _is_unknown(one, models)})
 
 
+def synchronous_units(records: Iterable[Record]) -> dict[tuple[int, str], bool]:
+    """By bus and id, whether a unit is a machine or an inverter. One with a record of neither is left out."""
+    models = dynamic_models()
+    known = ((one, models[one.model]) for one in records if one.model in models)
+    return {(one.bus or 0, one.id): model.role is Role.MACHINE for one, model in known if model.inject}
+
+
 def _is_unknown(record: Record, models: Mapping[str, Model]) -> bool:
     """A vendor's model is no built-in one, whatever its name, but a plugin may be its counterpart."""
     model = models.get(record.model)

@@ -15,7 +15,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "load": {"scaling": 1.0} | {f"const_{part}_percent": 0.0 for part in ("z_p", "i_p", "z_q", "i_q")},
     "gen": {"scaling": 1.0, "slack": False, "slack_weight": 0.0, "injection": False},
     "sgen": {"scaling": 1.0, "injection": False},
-    "shunt": {"step": 1, "max_step": 1},
+    "shunt": {"step": 1, "max_step": 1, "switched": False},
     "trafo": {"pfe_kw": 0.0, "i0_percent": 0.0, "parallel": 1, "df": 1.0},
 }
 

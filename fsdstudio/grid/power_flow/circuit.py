@@ -24,6 +24,8 @@ class Circuit:
     buses: tuple[Bus, ...]
     branches: tuple[Branch, ...]
     shunts: Complexes
+    switched_capacitors: Complexes
+    """The part of `shunts` that would be switched off at a lighter load."""
     demands: tuple[Demand, ...]
     sources: tuple[Source, ...]
     idle_units: frozenset[tuple[int, str]]
@@ -106,6 +108,11 @@ def build_circuit(network: Network, findings: Findings) -> Circuit:
     np.subtract.at(shunts, model.ends, own_shunts)
     model.admittances[:, [0, 1], [0, 1]] += own_shunts
 
+    capacitors = np.zeros_like(shunts)
+    for row in rows(net, "shunt").values():
+        if row.get("switched") and row["in_service"] and row["q_mvar"] < 0:
+            capacitors[model.point_of_bus[row["bus"]]] -= 1j * row["q_mvar"] * row["step"] / net.sn_mva
+
     stored = np.full(len(nodes), np.nan, dtype=np.complex128)
     for index, voltage in (network.stored_voltages or {}).items():
         if index in bus_rows:
@@ -118,6 +125,7 @@ def build_circuit(network: Network, findings: Findings) -> Circuit:
         buses=tuple(bus for bus in buses if bus.node >= 0),
         branches=branches,
         shunts=shunts[energised],
+        switched_capacitors=capacitors[energised],
         demands=tuple(demand for demand in demands if demand.node >= 0),
         sources=tuple(source for source in sources if source.node >= 0),
         idle_units=frozenset(elements.unit_names() - running),

@@ -4,7 +4,7 @@ In each island, units rise in proportion to their room below their maximum, or f
 their minimum, so that all reach their limits together. The change in losses is shared in the same way.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,6 +30,8 @@ class Change:
     """Bus and id of each, given the grid as the network has it."""
     place: Place
     """Where it was asked for."""
+    synchronous: Mapping[tuple[int, str], bool]
+    """By bus and upper-case id, what the dynamic data say. That overrules the network."""
 
 
 def redispatch(
@@ -54,9 +56,11 @@ def redispatch(
             findings.add("adjusted", "Taken out of service, as units_out asks.", source.name, unit.power_mva.real)
         else:
             sources.append(replace(source, p_mw=unit.power_mva.real) if unit else source)
-            ranges_mw.append(_range_mw(sources[-1], unit))
+            ranges_mw.append(_range_mw(sources[-1], unit, change))
     start = replace(
         circuit,
+        # Left as they are at peak load, they would drive a light case's voltages up until it has no solution.
+        shunts=circuit.shunts - circuit.switched_capacitors * max(1 - change.load_scale, 0),
         demands=tuple(demand.scaled(change.load_scale) for demand in circuit.demands),
         sources=_one_slack_each(circuit, sources, change.place, findings),
         idle_units=circuit.idle_units | out,
@@ -72,15 +76,16 @@ def redispatch(
             regulators, solution = solve(changed)
         extra_mw = np.bincount(circuit.island[slack_nodes], solution.balance_mva.real[slack_nodes], len(wanted_mw))
         if abs(extra_mw).max() < _SETTLED_MW:
-            _report(change, wanted_mw, findings)
+            _report(circuit, change, wanted_mw, findings)
             return changed, regulators, solution
         wanted_mw = wanted_mw + extra_mw
     raise error("The redispatch does not settle.", "Give this operating point as a network file.", change.place)
 
 
-def _range_mw(source: Source, unit: Unit | None) -> tuple[float, float]:
+def _range_mw(source: Source, unit: Unit | None, change: Change) -> tuple[float, float]:
     """Wind, solar, condensers and pumps hold their output, and a unit beyond a limit goes no further."""
-    if unit is None or not (source.slack or (unit.synchronous and source.p_mw > _IDLE_MW)):
+    synchronous = unit and change.synchronous.get((unit.bus, unit.id.upper()), unit.synchronous)
+    if unit is None or not (source.slack or (synchronous and source.p_mw > _IDLE_MW)):
         return source.p_mw, source.p_mw
     most_mw = unit.p_max_mw if unit.has_p_max else unit.base_mva
     return min(max(source.p_min_mw, 0.0), source.p_mw), max(most_mw, source.p_mw)
@@ -127,7 +132,9 @@ def _shortage(rises: bool, need_mw: float, room_mw: float, where: str) -> tuple[
     return message, "Raise load_scale, or name more units under units_out."
 
 
-def _report(change: Change, wanted_mw: Floats, findings: Findings) -> None:
+def _report(circuit: Circuit, change: Change, wanted_mw: Floats, findings: Findings) -> None:
     scaled = f"Load is scaled by {change.load_scale:g}. " if change.load_scale != 1 else ""
+    if change.load_scale < 1 and circuit.switched_capacitors.any():
+        scaled += "So are switched capacitors. "
     message = f"{scaled}The running units share a change of {wanted_mw.sum():+,.1f} MW, each by its room to its limit."
     findings.add("adjusted", message, mw=float(abs(wanted_mw).sum()))

@@ -62,8 +62,9 @@ def add_switched_shunt(tables: Tables, record: Record) -> None:
     record.integer("SWREM", 0)
     if re.fullmatch(r"[-+]?\d*\.\d+", record.text("RMIDNT")):
         raise record.error(f"RMIDNT is {record.text('RMIDNT')}, a number where a name belongs.")
-    tables.add_shunt(bus, 1j * record.number("BINIT", 0), in_service)
-    if record.code("MODSW", range(7), 1) and in_service:
+    switched = bool(record.code("MODSW", range(7), 1))
+    tables.add_shunt(bus, 1j * record.number("BINIT", 0), in_service, switched=switched)
+    if switched and in_service:
         tables.report("approximated", "Switched shunts stay at their stored value.", record, f"bus {bus.number}")
 
 
