@@ -63,7 +63,7 @@ def _draw_statuses(axes: Axes, statuses: Any) -> None:
     present = {status: colour for status, colour in _COLOURS.items() if (statuses == status).any()}
     for status, colour in present.items():
         spans = [(at - 0.45, 0.9) for at in np.flatnonzero(statuses == status).tolist()]
-        axes.broken_barh(spans, (0, 1), color=colour, linewidth=1)
+        axes.broken_barh(spans, (0, 1), color=colour, linewidth=1.2)
     keys = [
         Patch(color=colour, label=f"{status.replace('_', ' ')}: {(statuses == status).sum():,}")
         for status, colour in present.items()
@@ -118,12 +118,13 @@ def _draw_devices(axes: Axes, names: list[str], shares: Floats, offered: int) ->
     colours = ListedColormap(colormaps["Blues"](np.linspace(0.2, 1, 256))).with_extremes(under="white", bad="#d0d0d0")
     extent = (-0.5, columns.shape[1] * step - 0.5, len(names) - 0.5, -0.5)
     image = axes.imshow(columns, colours, vmin=1e-9, vmax=1, aspect="auto", interpolation="nearest", extent=extent)
-    used = f"Use of {len(names)} of the {offered} devices" + (
-        f", the largest in each {step} snapshots" if step > 1 else ""
+    axes.hlines(np.arange(1, len(names)) - 0.5, *extent[:2], color="white", linewidth=0.8)
+    used = f"The most used devices, {len(names)} of {offered}" + (
+        f". A column is the largest of {step} snapshots" if step > 1 else ""
     )
     axes.set_title(f"{used}. White is not committed, and grey is not secure.", loc="left", fontsize=9)
     bar = axes.inset_axes((1.01, 0, 0.012, 1) if len(names) < 20 else (1.01, 0.7, 0.012, 0.3))
-    axes.figure.colorbar(image, bar, format=PercentFormatter(1), ticks=[1e-9, 0.5, 1], label="of largest\nsetting")
+    axes.figure.colorbar(image, bar, format=PercentFormatter(1), ticks=[1e-9, 0.5, 1], label="of setting max")
 
 
 def _name_snapshots(axes: Axes, names: list[str]) -> None:
