@@ -3,6 +3,7 @@
 import asyncio
 import concurrent.futures
 import pickle
+import threading
 import time
 import uuid
 import warnings
@@ -14,23 +15,19 @@ from typing import Any, TypeVar
 
 import dask.config
 from dask.utils import parse_timedelta
-from distributed import Client, Future, KilledWorker
+from distributed import Future, KilledWorker
 
 from fsdstudio.operation.cluster.agreement import release
+from fsdstudio.operation.cluster.clients import close_client, open_client
 from fsdstudio.operation.cluster.orders import Order
-from fsdstudio.problems import InputError, Problem
+from fsdstudio.problems import InputError, error
 
 T = TypeVar("T")
 
 _TICK_S = 0.1
 _ROLL_CALL_S = 0.5
-_CLOSING_S = 2.0
 _ORDERS_PER_THREAD = 2
 """One that runs, and one that is ready for when it ends."""
-
-
-class ClusterError(InputError):
-    """A fault of the cluster, which says nothing about the study."""
 
 
 @dataclass
@@ -43,18 +40,19 @@ class _Task:
 
 
 class Connection:
+    """Several threads may ask at once. A fault of the cluster is an InputError."""
+
     def __init__(self, address: str) -> None:
-        self._address = address
+        self.id, self._address, self._filtering = uuid.uuid4().hex, address, threading.Lock()
         self._patience_s = float(parse_timedelta(dask.config.get("distributed.comm.timeouts.connect")))
-        self._client = self._connect()
+        self._client = open_client(address, self._patience_s)
         self._threads = 0
         self._heard = self._staffed = time.monotonic()
         self._roll_call = self._in_background(self._call_the_roll())
 
     def close(self) -> None:
         self._roll_call.cancel()
-        with suppress(OSError):  # a scheduler that has gone cannot be taken leave of
-            self._client.close(timeout=_CLOSING_S)
+        close_client(self._client)
 
     def answers(self, orders: Iterable[Order[T]], tick: Callable[[], None]) -> Generator[tuple[int, T], None, None]:
         """Each order's number and answer, as they come. Orders are drawn only as threads come free for them.
@@ -85,16 +83,6 @@ class Connection:
                 if task.future:
                     task.future.release()
 
-    def _connect(self) -> Client:
-        remedy = "Give the address that `dask scheduler` prints, such as tcp://10.0.0.5:8786, and see that it runs."
-        if not isinstance(self._address, str) or not self._address.strip():
-            raise _failure(f"{self._address!r} is not a scheduler's address.", remedy)
-        try:
-            return Client(self._address, timeout=self._patience_s, set_as_default=False, name="fsdstudio")
-        except Exception as cause:  # whatever listens there may answer anything
-            reason = " ".join(str(cause.__cause__ or cause).split()).rpartition(">: ")[2][:200] or type(cause).__name__
-            raise _failure(f"The scheduler at {self._address} cannot be reached ({reason}).", remedy) from None
-
     def _send(
         self, task: _Task, worker: str | None = None, lacking: Iterable[str] = ()
     ) -> concurrent.futures.Future[Any]:
@@ -102,10 +90,10 @@ class Connection:
         client, contents = self._client, dict(task.order.pieces)
         where: dict[str, Any] = {"workers": [worker], "allow_other_workers": True} if worker else {}
         try:
-            with warnings.catch_warnings():
+            with self._filtering, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 for digest in lacking:
-                    key = f"fsdstudio_piece-{digest}-{client.id}"
+                    key = f"fsdstudio_piece-{digest}-{self.id}"
                     task.pieces[digest] = client.submit(bytes, contents[digest], key=key, priority=1, **where)
             arguments = release(), task.order.packed(), *task.pieces.values()
             task.future = client.submit(_entry(), *arguments, key=f"fsdstudio-{uuid.uuid4().hex}", **where)
@@ -119,15 +107,15 @@ class Connection:
             worker, name, kind, content = reply.result()
         except KilledWorker as failure:
             message = f"Workers keep dying on {order.subject}, the last at {failure.last_worker.address}."
-            raise _failure(message, "See their logs: they may need more memory.") from None
+            raise error(message, "See their logs: they may need more memory.") from None
         except (concurrent.futures.CancelledError, OSError):
             raise self._lost() from None
         except Exception as failure:
             remedy = "Give the scheduler and the workers the same Python and Dask as this machine."
-            raise _failure(f"The cluster cannot run {order.subject} ({failure!r:.200}).", remedy) from None
+            raise error(f"The cluster cannot run {order.subject} ({failure!r:.200}).", remedy) from None
         if kind == "unfit":
             named = worker if name == worker else f"{name} at {worker}"
-            raise _failure(f"The worker {named} {content[0]}", content[1])
+            raise error(f"The worker {named} {content[0]}", content[1])
         return worker, kind, content
 
     def _require_alive(self) -> None:
@@ -135,11 +123,11 @@ class Connection:
             raise self._lost()
         if self._heard - self._staffed > self._patience_s:
             message = f"The scheduler at {self._address} has had no worker for {self._patience_s:g} s."
-            raise _failure(message, f"Start some with `dask worker {self._address}`, and run this again.")
+            raise error(message, f"Start some with `dask worker {self._address}`, and run this again.")
 
-    def _lost(self) -> ClusterError:
+    def _lost(self) -> InputError:
         message = f"The scheduler at {self._address} has stopped answering, or has dropped the work."
-        return _failure(message, "See that it runs, and run this again.")
+        return error(message, "See that it runs, and run this again.")
 
     async def _call_the_roll(self) -> None:
         while True:
@@ -179,7 +167,3 @@ async def _awaited(future: Future[Any]) -> Any:
 
 def _is_answer(reply: concurrent.futures.Future[Any]) -> bool:
     return not reply.cancelled() and reply.exception() is None and reply.result()[2] == "done"
-
-
-def _failure(message: str, remedy: str) -> ClusterError:
-    return ClusterError([Problem("error", message, remedy)])

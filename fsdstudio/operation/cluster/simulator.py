@@ -2,7 +2,6 @@
 
 import gc
 import pickle
-from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
@@ -20,8 +19,8 @@ from fsdstudio.text_files import recalling
 
 _MOST_STUDIES = 3
 _SAME_VOLTAGE_PU = 1e-6
-_simulators: OrderedDict[tuple[str, ...], NetworkSimulator] = OrderedDict()
-"""On a worker, by the digests of their pieces."""
+_simulators: dict[tuple[str, ...], tuple[NetworkSimulator, str]] = {}
+"""On a worker, by the digests of their pieces, the longest unused first, each with the connection that used it."""
 
 
 class ClusterSimulator:
@@ -49,7 +48,8 @@ class ClusterSimulator:
         duration_s: float | None = None,
     ) -> list[Outcome]:
         tell, batches = done or (lambda _: None), list(self._local.batches(scenarios))
-        calls = (([scenarios[index] for index in batch], list(channels), duration_s) for batch in batches)
+        shared = list(channels), duration_s, self._connection.id
+        calls = (([scenarios[index] for index in batch], *shared) for batch in batches)
         orders = (Order(_run, call, self._pieces, self._plugins, "a batch of scenarios") for call in calls)
         outcomes: dict[int, Outcome] = {}
         with closing(self._connection.answers(orders, lambda: tell(0))) as answers:
@@ -59,18 +59,26 @@ class ClusterSimulator:
         return [outcomes[index] for index in range(len(scenarios))]
 
 
-def _run(pieces: list[Piece], scenarios: list[Scenario], channels: list[str], seconds: float | None) -> list[Outcome]:
+def _run(
+    pieces: list[Piece], scenarios: list[Scenario], channels: list[str], duration_s: float | None, asker: str
+) -> list[Outcome]:
     """On a worker."""
     key = tuple(one.digest for one in pieces)
     with importing_a_grid:
         if key not in _simulators:
-            if len(_simulators) == _MOST_STUDIES:
-                _simulators.popitem(last=False)
-                gc.collect()  # a simulator's few, large objects refer to each other, and would linger
-            _simulators[key] = _built(pieces)
-        _simulators.move_to_end(key)
-        simulator = _simulators[key]
-    return simulator.run(scenarios, channels, stop_if_abandoned, seconds)
+            _make_room(asker)
+        simulator = _simulators.pop(key)[0] if key in _simulators else _built(pieces)
+        _simulators[key] = simulator, asker
+    return simulator.run(scenarios, channels, stop_if_abandoned, duration_s)
+
+
+def _make_room(asker: str) -> None:
+    """The asker's own stay, since a robust search comes back to each of its snapshots at every step."""
+    others = [key for key, (_, user) in _simulators.items() if user != asker]
+    if surplus := others[: max(len(_simulators) + 1 - _MOST_STUDIES, 0)]:
+        for key in surplus:
+            del _simulators[key]
+        gc.collect()  # a simulator's few, large objects refer to each other, and would linger
 
 
 def _built(pieces: list[Piece]) -> NetworkSimulator:

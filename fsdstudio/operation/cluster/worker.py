@@ -17,7 +17,7 @@ from fsdstudio.operation.cluster.orders import Piece, packed
 from fsdstudio.problems import InputError
 from fsdstudio.simulation.threads import one_thread
 
-_MOST_PIECES = 12
+_FEW_PIECES, _MOST_PIECES, _MOST_BYTES = 6, 200, 64e6
 _pieces: OrderedDict[str, bytes] = OrderedDict()
 _shelving = threading.Lock()
 
@@ -70,6 +70,6 @@ def _shelved(digests: Sequence[str], contents: Sequence[bytes]) -> dict[str, byt
         at_hand = {digest: _pieces[digest] for digest in digests if digest in _pieces}
         for digest in at_hand:
             _pieces.move_to_end(digest)
-        while len(_pieces) > _MOST_PIECES:
+        while len(_pieces) > (_MOST_PIECES if sum(map(len, _pieces.values())) < _MOST_BYTES else _FEW_PIECES):
             _pieces.popitem(last=False)
     return at_hand

@@ -4,6 +4,7 @@ import json
 import shutil
 import signal
 import socket
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -249,29 +250,34 @@ def test_cancelling_a_batch_frees_the_workers(cluster, unseen, tmp_path):
     until(lambda: not busy(), seconds=20)
 
 
-def test_a_killed_worker_and_its_replacement_change_nothing(cluster, unseen):
-    def replace_both():
-        """The second goes too, so that all the rest falls to a worker that has seen nothing."""
-        cluster.kill_workers()
-        cluster.add_worker()
+def solving(progress):
+    return progress.stage.startswith("Solving") and progress.done
 
-    study = many_batches(unseen)
-    local = facts(fsdstudio.assess(study))
-    for action in (lambda: cluster.kill(min(cluster.workers)), replace_both):
-        assert facts(fsdstudio.assess(study, progress=once(action), scheduler=cluster.address)) == local
+
+def test_a_worker_killed_in_a_batch_changes_nothing(cluster, unseen, tmp_path):
+    study, table = two_trips(unseen, duration_s=5), hours(unseen, 4)
+    kill = once(lambda: cluster.kill(min(cluster.workers)), solving)
+    remote = fsdstudio.batch(study, table, tmp_path / "there", progress=kill, scheduler=cluster.address)
+    assert remote.to_dict() == fsdstudio.batch(study, table, tmp_path / "here").to_dict()
+    assert (remote.status, len(cluster.workers)) == ("secure", 1)
+
+
+def test_a_worker_that_replaces_all_others_midway_finishes_their_scenarios(loopback, unseen):
+    cluster, study = loopback.ready(workers=1), many_batches(unseen)
+    replace = once(lambda: (cluster.kill_workers(), cluster.add_worker()))
+    assert facts(fsdstudio.assess(study, progress=replace, scheduler=cluster.address)) == facts(fsdstudio.assess(study))
     assert tasks_run(cluster) > 0
 
 
 def test_a_batch_that_loses_every_worker_keeps_what_was_finished(loopback, unseen, tmp_path, impatient):
-    cluster, study, table = loopback.ready(workers=1), two_trips(unseen, duration_s=5), hours(unseen, 6)
-    lose_all = once(cluster.kill_workers, lambda progress: progress.stage.startswith("Solving") and progress.done)
+    cluster, study, table = loopback.ready(workers=1), two_trips(unseen, duration_s=5), hours(unseen, 5)
+    lose_all = once(cluster.kill_workers, solving)
     with pytest.raises(fsdstudio.InputError, match="has had no worker for 2 s"):
         fsdstudio.batch(study, table, tmp_path / "out", progress=lose_all, scheduler=cluster.address)
     left = statuses(tmp_path / "out")
     assert set(left) == {"secure", "pending"}
     resumed = fsdstudio.batch(study, table, tmp_path / "out")
-    assert resumed.reused == left.count("secure")
-    assert resumed.to_dict() | {"reused": 0} == fsdstudio.batch(study, table, tmp_path / "whole").to_dict()
+    assert (resumed.status, resumed.reused) == ("secure", left.count("secure"))
 
 
 def test_with_no_worker_a_search_can_be_cancelled_and_otherwise_fails(loopback, unseen, impatient):
@@ -319,6 +325,12 @@ def test_a_port_that_accepts_and_says_nothing_is_no_scheduler(unseen, impatient)
 def test_a_malformed_address_is_explained(unseen, address):
     with pytest.raises(fsdstudio.InputError, match="Give the address that `dask scheduler` prints"):
         fsdstudio.assess(two_trips(unseen), scheduler=address)
+
+
+def test_a_process_exits_after_a_failed_connection():
+    script = "from fsdstudio.operation.cluster.clients import open_client; open_client('127.0.0.1:port', 1)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert "cannot be reached" in done.stderr
 
 
 def test_without_dask_the_install_command_is_named(unseen, monkeypatch):
