@@ -1,5 +1,6 @@
 """From a study to its solved grid and its simulator, each made once for as long as the study lives."""
 
+import time
 import weakref
 from collections import Counter
 from collections.abc import Iterable
@@ -18,6 +19,7 @@ from fsdstudio.problems import InputError, Problem, raise_errors
 from fsdstudio.registry import plugins
 from fsdstudio.simulation.cautions import cautions
 from fsdstudio.simulation.flat_start import FlatStart, flat_start
+from fsdstudio.simulation.kernels import kernel
 from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.system import build_system
 from fsdstudio.simulation.uniform import collapse
@@ -29,6 +31,7 @@ from fsdstudio.study.revalidation import revalidated
 from fsdstudio.study.schema import Study
 from fsdstudio.text_files import remembering
 
+_WORTH_TELLING_S = 1.0
 _TYPICAL = "The dynamic data is typical, not this grid's own, and so is every result that rests on it."
 
 
@@ -70,6 +73,12 @@ class Prepared:
 
     def compile(self, tally: Tally) -> NetworkSimulator:
         tally.begin("Compiling the models (slow only the first time)")
+        models = dict.fromkeys(part.model for element in self.system.elements for part in element.parts)
+        began = time.monotonic()
+        for number, model in enumerate(models, start=1):
+            kernel(model)
+            if time.monotonic() > began + _WORTH_TELLING_S:
+                tally.begin(f"Compiling the models: {number} of {len(models)} done")
         return self.simulator
 
 
