@@ -11,6 +11,8 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
+from fsdstudio.operation.listing import NADIR, ROCOF, ZENITH, Heading
+from fsdstudio.operation.wording import why_stopped
 from fsdstudio.problems import Problem
 
 if TYPE_CHECKING:
@@ -23,11 +25,6 @@ _VERDICTS = {
     "insecure": ("INSECURE: the grid does not withstand every contingency.", "bold red"),
     "infeasible": ("INFEASIBLE: no secure commitment was found. This is the least violating one.", "bold red"),
     "not_assessed": ("NOT ASSESSED: the simulation does not show that the grid is secure.", "bold yellow"),
-}
-_STOPS = {
-    "time_limit": "The search reached its time limit, so a better commitment may exist.",
-    "cancelled": "The search was interrupted, so a better commitment may exist.",
-    "solver_failed": "The solver failed, so a better commitment may exist.",
 }
 _KINDS = {"warning": "Warnings", "approximated": "Approximated", "ignored": "Ignored", "adjusted": "Adjusted"}
 _USED_UP = {"at_setting_max": "range", "at_power_limit": "power"}
@@ -64,9 +61,9 @@ def assessment(found: "Assessment", study: "Study") -> list[RenderableType]:
         (
             run["name"],
             run["status"].replace("_", " "),
-            _at(run["nadir_hz"], run["nadir_bus"], math.floor),
-            _at(run["zenith_hz"], run["zenith_bus"], math.ceil),
-            _at(run["rocof_hz_per_s"], run["rocof_bus"], math.ceil),
+            _at(run["nadir_hz"], run["nadir_bus"], NADIR),
+            _at(run["zenith_hz"], run["zenith_bus"], ZENITH),
+            _at(run["rocof_hz_per_s"], run["rocof_bus"], ROCOF),
         )
         for run in runs
     ]
@@ -91,8 +88,8 @@ def result(found: "Result", study: "Study") -> list[RenderableType]:
 def effort(found: "Result") -> list[RenderableType]:
     work = f"{found.simulations:,} simulations in {found.seconds:.1f} s, by the {found.method} method"
     cost = f"Cheapest found: cost {found.cost:,.2f}, after " if found.status == "secure" else "After "
-    stop = [plain(f"{_STOPS[found.stopped]} {found.stop_detail}", "yellow")] if found.stopped in _STOPS else []
-    return [plain(f"{cost}{work}."), *stop]
+    stop = why_stopped(found.stopped, found.stop_detail)
+    return [plain(f"{cost}{work}."), *([plain(stop, "yellow")] if stop else [])]
 
 
 def traces(table: "DataFrame", contingency: str, path: Path) -> list[RenderableType]:
@@ -143,9 +140,8 @@ def _findings(problems: Iterable[Problem]) -> list[RenderableType]:
     return lines or [plain("Everything was used as written.")]
 
 
-def _at(value: float | None, bus: int | None, outwards: Any) -> str:
-    """Rounded away from safety, so that a value beyond its limit never prints as on it."""
-    return "unknown" if value is None else f"{outwards(round(value * 1e4, 6)) / 1e4:.4f} at bus {bus}"
+def _at(value: float | None, bus: int | None, heading: Heading) -> str:
+    return "unknown" if value is None else f"{heading.text(value)} at bus {bus}"
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:

@@ -8,20 +8,11 @@ from typing import Any
 from fsdstudio.models.storage.converter import BASE_MVA
 from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.listing import BUS, NADIR, ROCOF, ZENITH, Cell, Heading, Listing
+from fsdstudio.operation.wording import LIMITS, counted, why_stopped
 from fsdstudio.study.schema import Study
 
 Facts = Mapping[str, Any]
 
-_LIMITS = {
-    "f_min_hz": ("lowest frequency", "Hz", NADIR),
-    "f_max_hz": ("highest frequency", "Hz", ZENITH),
-    "rocof_max_hz_per_s": ("RoCoF", "Hz/s", ROCOF),
-}
-_STOPS = {
-    "time_limit": "reached its time limit",
-    "cancelled": "was cancelled",
-    "solver_failed": "stopped when the solver failed",
-}
 _USED_UP = (("", "power"), ("range", "both"))
 _RAN_OUT = {
     "setting_range": "Some devices are at the top of their range with power to spare: a wider range would help.",
@@ -31,7 +22,7 @@ _SAID_ABOVE = ("The dynamic data is typical", "The uniform-frequency model")
 _NOTHING_BINDS = "No limit binds."
 _NO_PRICES = "There are no prices. A search that runs to its end gives them, by any method but exhaustive."
 _GRAVEST_FIRST = ("insecure", "not_assessed", "secure")
-_MARGIN = Heading("margin", "Margin", "+.4f", "How far inside the limit, in its unit; negative beyond it", "down")
+MARGIN = Heading("margin", "Margin", "+.4f", "How far inside the limit, in its unit; negative beyond it", "down")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +51,18 @@ class Digest:
         return list(map(str, self.ranking.column("name")))
 
     @property
+    def cost_title(self) -> str:
+        return "cheapest cost found" if self.searched and self.found.status == "secure" else "cost of these settings"
+
+    @property
+    def commitment_title(self) -> str:
+        """It says "commit" only of one that is secure."""
+        settings = self.found.commitment.values()
+        lead = {"secure": "Commit", "infeasible": "Least violating:"}.get(self.found.status, "Tried:")
+        count = f"{sum(map(bool, settings))} of {counted(len(settings), 'device')}"
+        return f"{lead} {count}" if any(settings) else "No storage is committed"
+
+    @property
     def units(self) -> dict[str, str]:
         """Of each device's setting."""
         return {device.name: device.unit for device in self.found._devices}
@@ -69,7 +72,7 @@ def digest(study: Study, found: Assessment) -> Digest:
     facts = found.to_dict()
     tightest: dict[str, Facts] = {}
     for margin in facts["margins"]:
-        allowance = abs(margin["bound"] - (0 if _LIMITS[margin["limit"]][2] is ROCOF else found._limits.nominal_hz))
+        allowance = abs(margin["bound"] - (0 if LIMITS[margin["limit"]][2] is ROCOF else found._limits.nominal_hz))
         margin["share"] = 100 * margin["margin"] / max(allowance, 1e-9)
     for margin in sorted(facts["margins"], key=lambda one: one["share"]):
         tightest.setdefault(margin["contingency"], margin)
@@ -97,18 +100,14 @@ def _plugins(versions: Mapping[str, str]) -> str:
     return f"This result rests on the plugin{'s' * (len(versions) > 1)} {names}." if versions else ""
 
 
-def _counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
 def _detail(runs: list[Facts], tightest: Mapping[str, Facts]) -> str:
-    first, total = runs[0], _counted(len(runs), "contingency", "contingencies")
+    first, total = runs[0], counted(len(runs), "contingency", "contingencies")
     if first["status"] != "secure":
         alike = sum(run["status"] == first["status"] for run in runs)
         state = "Failing" if first["status"] == "insecure" else "Not assessed"
         return f"{state}: {alike} of {total}. {first['name']}: {first['reasons'][0]}"
     margin = tightest[first["name"]]
-    limit, unit, heading = _LIMITS[margin["limit"]]
+    limit, unit, heading = LIMITS[margin["limit"]]
     value = f"{limit} of {heading.text(margin['value'])} {unit} at bus {margin['bus']}"
     return f"{total} simulated. The tightest is {first['name']}, with a {value} (limit {margin['bound']:g})."
 
@@ -118,15 +117,15 @@ def _cautions(study: Study, found: Assessment, facts: Facts) -> Iterator[str]:
         yield "The dynamic data is typical, not this grid's own."
     if study.simulation.model == "uniform":
         yield "The uniform-frequency model has no network: a bus can fall further and faster than it shows."
-    if stop := _STOPS.get(facts.get("stopped", "")):
-        yield f"The search {stop}, so a better commitment may exist. {facts['stop_detail']}".strip()
+    if stop := why_stopped(facts.get("stopped", ""), facts.get("stop_detail", "")):
+        yield stop
     if left_out := sum(not one.enabled for one in study.contingencies):
-        yield f"Not simulated: {_counted(left_out, 'disabled contingency', 'disabled contingencies')}."
+        yield f"Not simulated: {counted(left_out, 'disabled contingency', 'disabled contingencies')}."
     warnings = [one for one in found.problems if one.kind == "warning"]
     warnings.sort(key=lambda one: one.element.startswith("plugin "))  # one that has failed had no part in the result
     if others := [one for one in warnings if not one.message.startswith(_SAID_ABOVE)]:
         first = ": ".join(filter(None, (others[0].element, others[0].message)))
-        yield first + (f" The import report has {_counted(len(others) - 1, 'more warning')}." if others[1:] else "")
+        yield first + (f" The import report has {counted(len(others) - 1, 'more warning')}." if others[1:] else "")
 
 
 def _commitment(facts: Facts) -> Listing:
@@ -165,7 +164,7 @@ def _ranking(runs: list[Facts], tightest: Mapping[str, Facts], binding: list[Fac
         Heading("status", "Verdict"),
         Heading("limit", "Tightest limit"),
         Heading("bus", "At bus", "d"),
-        _MARGIN,
+        MARGIN,
         Heading("margin_percent", "Margin, %", "+.2f", "The margin as a share of the change that the limit allows"),
         *(NADIR, ZENITH, ROCOF),
         Heading("binds", "Binds", hint="The limits that set the cost in this contingency"),
@@ -175,10 +174,10 @@ def _ranking(runs: list[Facts], tightest: Mapping[str, Facts], binding: list[Fac
         nearest: tuple[Cell, ...] = (None,) * 4
         margin = tightest.get(run["name"])
         if margin and (run["status"] == "secure" or margin["margin"] < 0):  # room within a limit is none in a collapse
-            limit, unit, _ = _LIMITS[margin["limit"]]
+            limit, unit, _ = LIMITS[margin["limit"]]
             nearest = (f"{limit}, {margin['bound']:g} {unit}", margin["bus"], margin["margin"], margin["share"])
         worst = (math.nan if run[one.key] is None else run[one.key] for one in (NADIR, ZENITH, ROCOF))
-        binds = dict.fromkeys(_LIMITS[one["limit"]][0] for one in binding if one["contingency"] == run["name"])
+        binds = dict.fromkeys(LIMITS[one["limit"]][0] for one in binding if one["contingency"] == run["name"])
         rows.append((run["name"], run["status"].replace("_", " "), *nearest, *worst, ", ".join(binds)))
     return Listing(headings, tuple(rows))
 
@@ -189,7 +188,7 @@ def what_ran_out(facts: Facts) -> Iterator[str]:
 
 def what_binds(facts: Facts) -> Iterator[str]:
     for one in facts.get("binding", ()):
-        limit, unit, _ = _LIMITS[one["limit"]]
+        limit, unit, _ = LIMITS[one["limit"]]
         price = f"each m{unit} tighter costs {one['price'] / 1000:,.2f}"
         yield f"{one['contingency']} binds the {limit} at bus {one['bus']}: {price}."
 
@@ -200,6 +199,6 @@ def _why(runs: list[Facts], facts: Facts) -> Iterator[str]:
     yield from what_binds(facts)
     for key, price in facts.get("limit_prices", {}).items():
         if price:
-            limit, unit, _ = _LIMITS[key]
+            limit, unit, _ = LIMITS[key]
             mean = f"{price / 1000:,.2f} for each m{unit}, as a mean over 5 m{unit} either way"
             yield f"Moving the limit on the {limit} at every bus is worth {mean}."

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal, TypeAlias
 
 Cell: TypeAlias = str | float | None
@@ -24,7 +25,8 @@ class Heading:
         if not math.isfinite(cell):
             return "unknown" if math.isnan(cell) else "infinite"
         if self.rounding != "nearest":
-            cell = (math.floor if self.rounding == "down" else math.ceil)(cell * 1e4) / 1e4
+            outwards = math.floor if self.rounding == "down" else math.ceil
+            cell = outwards(Decimal(str(cell)).scaleb(4)) / 10_000  # in binary, 0.07 would round up to 0.0701
         return format(cell, self.form)
 
 

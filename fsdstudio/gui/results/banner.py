@@ -6,12 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from fsdstudio.gui import plain, theme
+from fsdstudio.operation.wording import VERDICTS
 
 _STATES = {
-    "secure": ("✓", "secure", "SECURE", "every monitored bus keeps its limits"),
-    "insecure": ("✕", "insecure", "INSECURE", "the grid does not withstand every contingency"),
-    "infeasible": ("✕", "insecure", "INFEASIBLE", "no secure commitment was found"),
-    "not_assessed": ("?", "unknown", "NOT ASSESSED", "the simulation does not show security"),
+    "secure": ("✓", "secure", *VERDICTS["secure"]),
+    "insecure": ("✕", "insecure", *VERDICTS["insecure"]),
+    "infeasible": ("✕", "insecure", *VERDICTS["infeasible"]),
+    "not_assessed": ("?", "unknown", *VERDICTS["not_assessed"]),
     "stale": ("!", "unknown", "OUT OF DATE", "the inputs have changed"),
     "running": ("…", "muted", "RUNNING", "there is no verdict yet"),
     "failed": ("!", "insecure", "FAILED", "the run gave no verdict"),

@@ -34,9 +34,7 @@ class CommitmentTab(Halves):
     def show_digest(self, digest: "Digest") -> None:
         found = digest.found
         self._listing, self._committed = digest.commitment, sum(map(bool, found.commitment.values()))
-        count = f"{self._committed} of {len(found.commitment)} device{'s' * (len(found.commitment) > 1)}"
-        lead = {"secure": "Commit", "infeasible": "Least violating:"}.get(found.status, "Tried:")
-        self._title = f"{lead} {count}" if self._committed else "No storage is committed"
+        self._title = digest.commitment_title
         self.totals.setText(digest.totals)
         self.idle_too.setChecked(not self._committed)
         self._fill()

@@ -117,8 +117,7 @@ class ResultsPage(QWidget):
                 "stale", "What is below is for the earlier inputs, and says nothing of the present ones."
             )
         else:
-            of = "cheapest cost found" if digest.searched and found.status == "secure" else "cost of these settings"
-            self.banner.announce(found.status, digest.detail, digest.cautions, found.cost, of)
+            self.banner.announce(found.status, digest.detail, digest.cautions, found.cost, digest.cost_title)
         self._offer_runs(self._stale)
         for tab in (self.commitment, self.contingencies, self.what_if, self.compare.table, self.region):
             tab.set_stale(self._stale)
