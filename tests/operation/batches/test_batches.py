@@ -59,7 +59,7 @@ def test_a_scaled_snapshot_is_the_network_edited_by_hand(folder):
 
 
 def test_the_tables_give_each_snapshot_and_each_device(folder):
-    found = batch(listing(folder, "as is,,", "bad,x,", "weak,1,2", "quiet,1,3", "again,1,"))
+    found = batch(listing(folder, "as is,1,", "bad,x,", "weak,1,2", "quiet,1,3", "again,1,"))
     alone = fsdstudio.solve(fsdstudio.load(folder))
     rows = pd.read_csv(folder / "out" / "results.csv", index_col="name", float_precision="round_trip")
     assert list(rows.status) == ["secure", "bad_input", "infeasible", "secure", "secure"]
@@ -74,6 +74,16 @@ def test_the_tables_give_each_snapshot_and_each_device(folder):
     assert any(one.element == "snapshot quiet, Trip 3" and one.kind == "warning" for one in found.problems)
     near = pd.read_csv(folder / "out" / "device-use.csv", index_col="name").loc["near"]
     assert [near.committed, near.mean_setting, near.total_cost] == pytest.approx([2, near_s * 2 / 3, near_s * 20])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there can a file's name be other than Unicode")
+def test_odd_files_in_a_folder_spoil_only_themselves(folder):
+    (files := folder / "files").mkdir()
+    (files / "caf\udce9.raw").write_text(network().replace("3,'1',50", "3,'1',5"))
+    (files / "caf\udce9.dyr").write_text(DAMPED + GOVERNORS)
+    (files / "empty.raw").touch()
+    (files / "gone.raw").symlink_to("nowhere")
+    assert list(batch(folder, "files").snapshots.status) == ["secure", "bad_input", "bad_input"]
 
 
 def test_an_unexpected_failure_stops_no_other_snapshot_and_is_tried_again(folder, monkeypatch):
