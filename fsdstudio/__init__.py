@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from fsdstudio.operation.result import Result
     from fsdstudio.operation.robust import solve_robust
     from fsdstudio.operation.robust_result import RobustResult
+    from fsdstudio.operation.saved.opening import SavedResult, open_result
+    from fsdstudio.operation.saved.saving import save_result
     from fsdstudio.operation.siting import site_values
     from fsdstudio.operation.solving import solve
     from fsdstudio.problems import InputError, Problem
@@ -31,12 +33,15 @@ __all__ = [
     "Progress",
     "Result",
     "RobustResult",
+    "SavedResult",
     "Study",
     "assess",
     "batch",
     "check",
     "load",
     "new_study",
+    "open_result",
+    "save_result",
     "simulate",
     "site_values",
     "solve",
@@ -57,6 +62,8 @@ _HOMES = {
     "operation.result": ("Result",),
     "operation.robust": ("solve_robust",),
     "operation.robust_result": ("RobustResult",),
+    "operation.saved.opening": ("SavedResult", "open_result"),
+    "operation.saved.saving": ("save_result",),
     "operation.siting": ("site_values",),
     "operation.solving": ("solve",),
 }

@@ -2,17 +2,17 @@
 
 import codecs
 import errno
-import os
 import re
-import shutil
-import uuid
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
+from fsdstudio.atomic_write import replace_file
 from fsdstudio.problems import InputError, Place, Problem, error
+from fsdstudio.size_limits import FILE_MB, MB
 
 T = TypeVar("T")
 Files: TypeAlias = dict[tuple[str, Path], Any]
@@ -34,6 +34,11 @@ def recalling(files: Files) -> Iterator[None]:
     """Read from these alone, under their own paths, and never from this machine's disk."""
     with _reading_through(files, False):
         yield
+
+
+def holding(contents: dict[Path, bytes | InputError]) -> Files:
+    """For `recalling`: each file's content, or why it cannot be had."""
+    return {(_content.__name__, path): content for path, content in contents.items()}
 
 
 @contextmanager
@@ -78,6 +83,11 @@ def _listing(path: Path) -> list[Path] | None:
 
 def _content(path: Path) -> bytes:
     try:
+        facts = path.stat()
+        if not stat.S_ISREG(facts.st_mode):  # a pipe may never answer, and a device never end
+            found = "a folder" if stat.S_ISDIR(facts.st_mode) else "a pipe or a device"
+            raise error(f"The file cannot be read (it is {found}).", "Name an ordinary file.", Place(str(path)))
+        FILE_MB.check(facts.st_size / MB, Place(str(path)))
         return path.read_bytes()
     except (FileNotFoundError, ValueError):
         raise error("The file does not exist.", "Check its name and folder.", Place(str(path))) from None
@@ -143,26 +153,14 @@ def write_bytes(path: Path, data: bytes, *, parents: bool = False) -> None:
     try:
         if parents:
             path.parent.mkdir(parents=True, exist_ok=True)
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)  # A pipe or a device must not be replaced.
-        else:
-            _replace(Path(os.path.realpath(path)), data)
+        replace_file(path, data)
+    except ValueError:
+        raise error("No file can have this name.", "Retype it.", Place(str(path))) from None
     except OSError as cause:
-        raise error(
-            f"The file cannot be written ({cause.strerror}).",
-            "Name a file in a folder that exists and that you may write to, and close any program that has it open.",
-            Place(str(path)),
-        ) from None
-
-
-def _replace(path: Path, data: bytes) -> None:
-    if path.exists() and not os.access(path, os.W_OK):
-        raise PermissionError(errno.EACCES, "it is read-only")
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        draft.write_bytes(data)
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        remedy = (
+            "Free some space on its disk, or name a file on another."
+            if cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            else "Name a file in a folder that exists and that you may write to, "
+            "and close any program that has it open."
+        )
+        raise error(f"The file cannot be written ({cause.strerror}).", remedy, Place(str(path))) from None

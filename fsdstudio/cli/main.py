@@ -121,7 +121,9 @@ def solve(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Then answer with the best commitment verified so far.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write commitment.csv and metrics.csv here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the result here, with commitment.csv and metrics.csv.")
+    ] = None,
     siting: Annotated[
         Path | None, typer.Option(metavar="OUT.csv", help="Write the marginal value of a new device at every bus.")
     ] = None,
@@ -148,8 +150,7 @@ def solve(
             )
         terminal.conclude(result, summaries.result(result, loaded))
         if out:
-            terminal.write(out / "commitment.csv", result.devices[["name", "setting"]])
-            terminal.write(out / "metrics.csv", result.metrics)
+            fsdstudio.save_result(result, out)
         if siting and result.status == "secure" and not cancel.is_set():
             terminal.write(siting, fsdstudio.site_values(loaded, result, progress=terminal.show))
         if cancel.is_set():

@@ -93,10 +93,9 @@ class Terminal:
         self.show(fsdstudio.Progress("Importing the study"))
         import_pandapower_lightly()
         loaded = fsdstudio.load(study)
-        events = (event for contingency in loaded.contingencies for event in contingency.events)
-        tables = {row.place.file for rows in (loaded.devices, loaded.bus_limits, events) for row in rows}
-        files = (loaded.file, loaded.case.network, loaded.case.dynamics, *tables)
-        self._inputs = {Path(file).resolve() for file in files if file}
+        from fsdstudio.study.sources import source_files
+
+        self._inputs = source_files(loaded)
         return loaded
 
     def show(self, progress: "fsdstudio.Progress") -> None:

@@ -5,23 +5,32 @@ import zipfile
 from pathlib import Path
 
 from fsdstudio.grid.formats.cgmes.profiles import profile_files
-from fsdstudio.grid.network import READERS, Network
+from fsdstudio.grid.formats.pandapower_nets import BUNDLED_PREFIX
+from fsdstudio.grid.network import READERS
 from fsdstudio.grid.network_data import Net
 from fsdstudio.grid.pandapower_calls import refusing
 from fsdstudio.text_files import read_bytes
 
 
-def network_copy(source: Path | Net, network: Network) -> tuple[str, bytes]:
-    """The file's suffix and content. `network` is what `source` was read as."""
-    if isinstance(source, Path) and source.suffix.lower() in READERS and source.is_file():
-        return source.suffix.lower(), read_bytes(source)
-    if isinstance(source, Path) and source.is_dir():
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-            for file in profile_files(source):
-                archive.writestr(file.name, read_bytes(file))
-        return ".zip", buffer.getvalue()
-    with refusing("pandapower cannot save the net", "Remove the objects that its to_json refuses.", network.file):
+def is_on_disk(source: Path | str | Net) -> bool:
+    return isinstance(source, Path | str) and not Path(source).name.startswith(BUNDLED_PREFIX)
+
+
+def network_copy(source: Path | str | Net, net: Net) -> tuple[str, bytes]:
+    """The file's suffix and content, the same for the same source. `net` is what a source not on disk was read as."""
+    if not is_on_disk(source):
+        return ".json", net_json(net).encode()
+    if (path := Path(source)).suffix.lower() in READERS:
+        return path.suffix.lower(), read_bytes(path)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for file in profile_files(path):
+            archive.writestr(zipfile.ZipInfo(file.name), read_bytes(file), zipfile.ZIP_DEFLATED)
+    return ".zip", buffer.getvalue()
+
+
+def net_json(net: Net) -> str:
+    with refusing("pandapower cannot save the net", "Remove the objects that its to_json refuses.", None):
         from pandapower import to_json
 
-        return ".json", to_json(network.net).encode()
+        return str(to_json(net))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from fsdstudio.operation.assessment import Assessment, ContingencyRun, DeviceUse
+from fsdstudio.operation.basis import Basis
 from fsdstudio.operation.cluster import simulating
 from fsdstudio.operation.preparation import Prepared, prepare
 from fsdstudio.operation.progress import OnProgress, Tally
@@ -126,6 +127,7 @@ def judged(prepared: Prepared, settings: Mapping[str, float], outcomes: Mapping[
         "_devices": tuple(devices),
         "_limits": prepared.limits,
         "_plugins": prepared.plugins_used(),
+        "_basis": Basis(prepared.asked, prepared.files, prepared.net),
     }
 
 

@@ -14,6 +14,9 @@ from fsdstudio.study.schema import LIMIT_KEYS
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from fsdstudio.operation.basis import Basis
+    from fsdstudio.operation.saved.record import Packed
+
 
 @dataclass(frozen=True)
 class ContingencyRun:
@@ -59,6 +62,7 @@ class Assessment:
     _devices: tuple[DeviceUse, ...] = field(repr=False)
     _limits: BusLimits = field(repr=False, compare=False)
     _plugins: tuple[PluginUse, ...] = field(repr=False)
+    _basis: "Basis | Packed | None" = field(default=None, repr=False, compare=False, kw_only=True)
 
     @property
     def plugins(self) -> dict[str, str]:

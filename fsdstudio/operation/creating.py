@@ -47,7 +47,7 @@ def new_study(
         raise error(f"The number of trips is {trips}.", "Give a whole number, at least 1.")
     source, folder = Path(network) if isinstance(network, str | PathLike) else network, Path(folder).absolute()
     read = read_network(source)
-    suffix, copy = network_copy(source, read)
+    suffix, copy = network_copy(source, read.net)
     grid = _solved(read, frequency_hz)
 
     findings = Findings(str(folder / _DYNAMICS))

@@ -4,12 +4,15 @@ import time
 import weakref
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import cached_property, partial
 
 from fsdstudio.grid.dynamics.matching import synchronous_units
 from fsdstudio.grid.dynamics.units import StartedGrid, start_units
 from fsdstudio.grid.dyr import read_dyr
 from fsdstudio.grid.network import read_network
+from fsdstudio.grid.network_copy import is_on_disk
+from fsdstudio.grid.network_data import Net
 from fsdstudio.grid.operating_point import Grid
 from fsdstudio.grid.power_flow import solve_power_flow
 from fsdstudio.grid.power_flow.redispatch import Change
@@ -29,7 +32,7 @@ from fsdstudio.study.outages import change_place, units_out, without_idle_trips
 from fsdstudio.study.plugin_needs import plugin_problems
 from fsdstudio.study.revalidation import revalidated
 from fsdstudio.study.schema import Study
-from fsdstudio.text_files import remembering
+from fsdstudio.text_files import Files, recalling, remembering
 
 _WORTH_TELLING_S = 1.0
 _TYPICAL = "The dynamic data is typical, not this grid's own, and so is every result that rests on it."
@@ -39,12 +42,12 @@ class Prepared:
     """Raises one InputError for all that is wrong with the study, `earlier` errors from reading it included."""
 
     def __init__(self, study: Study, earlier: Iterable[Problem] = ()) -> None:
-        study = revalidated(study)  # a copy, so that the caller's own can be released
+        self.asked = study = revalidated(study)  # a copy, so that the caller's own can be released
         problems = [*(problem for problem in earlier if problem.kind == "error"), *study.problems]
         problems += plugin_problems(study)
         try:
             with remembering() as self.files:
-                grid = _solved(study)
+                grid, self.net = _solved(study)
                 study, left_out = without_idle_trips(study, grid)
                 problems += left_out
                 started = _start(study, grid, problems)
@@ -83,16 +86,25 @@ class Prepared:
 
 
 _prepared: dict[int, Prepared] = {}
+_pinned: dict[int, Files] = {}
+
+
+def pin(study: Study, files: Files) -> None:
+    """Whenever the study comes to be prepared, it is from these, and not from the disk."""
+    _pinned[id(study)] = files
+    weakref.finalize(study, _pinned.pop, id(study))
 
 
 def prepare(study: Study, earlier: Iterable[Problem] = ()) -> Prepared:
     if id(study) not in _prepared:
-        _prepared[id(study)] = Prepared(study, earlier)
+        with recalling(_pinned[id(study)]) if id(study) in _pinned else nullcontext():
+            _prepared[id(study)] = Prepared(study, earlier)
         weakref.finalize(study, _prepared.pop, id(study))
     return _prepared[id(study)]
 
 
-def _solved(study: Study) -> Grid:
+def _solved(study: Study) -> tuple[Grid, Net | None]:
+    """With the net as it was taken, if no file holds it."""
     storage_mw: Counter[int] = Counter()
     for device in study.devices:
         storage_mw.update({device.bus: device.p_initial_mw})
@@ -100,7 +112,9 @@ def _solved(study: Study) -> Grid:
     if case.load_scale != 1 or case.units_out:
         synchronous = synchronous_units(read_dyr(case.dynamics) if case.dynamics else ())
         change = Change(case.load_scale, partial(units_out, study), change_place(study), synchronous)
-    return solve_power_flow(read_network(case.network), case.frequency_hz, storage_mw, change)
+    network = read_network(case.network)
+    grid = solve_power_flow(network, case.frequency_hz, storage_mw, change)
+    return grid, None if is_on_disk(case.network) else network.net
 
 
 def _start(study: Study, grid: Grid, problems: list[Problem]) -> StartedGrid:

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -65,6 +66,12 @@ def solve(
         settings, outcomes, account = searched(request, prepared.study, simulator, prepared.limits, flat, tally, cancel)
     fields = judged(prepared, settings, outcomes)
     fields["_plugins"] = prepared.plugins_used(request.solver.plugin)
+    fields["_basis"] = replace(
+        fields["_basis"],
+        start=request.start and dict(zip(settings, request.start, strict=True)),
+        time_limit_s=request.time_limit_s,
+        solver_options=request.solver_options._asdict(),
+    )
     if fields["status"] == "insecure":
         fields["status"] = "infeasible"
     return Result(**fields, **account)
