@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fsdstudio.operation.robust_result import RobustResult
     from fsdstudio.operation.saved.opening import SavedResult, open_result
     from fsdstudio.operation.saved.saving import save_result
+    from fsdstudio.operation.saved.verifying import Verification, verify
     from fsdstudio.operation.siting import site_values
     from fsdstudio.operation.solving import solve
     from fsdstudio.problems import InputError, Problem
@@ -35,6 +36,7 @@ __all__ = [
     "RobustResult",
     "SavedResult",
     "Study",
+    "Verification",
     "assess",
     "batch",
     "check",
@@ -46,6 +48,7 @@ __all__ = [
     "site_values",
     "solve",
     "solve_robust",
+    "verify",
 ]
 
 # Imported on first use, because the simulator's libraries take seconds that `fsdstudio --help` should not.
@@ -64,6 +67,7 @@ _HOMES = {
     "operation.robust_result": ("RobustResult",),
     "operation.saved.opening": ("SavedResult", "open_result"),
     "operation.saved.saving": ("save_result",),
+    "operation.saved.verifying": ("Verification", "verify"),
     "operation.siting": ("site_values",),
     "operation.solving": ("solve",),
 }

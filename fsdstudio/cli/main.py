@@ -14,6 +14,7 @@ from fsdstudio.cli.new import new
 from fsdstudio.cli.scheduler import Scheduler
 from fsdstudio.cli.startup import collect_rarely
 from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.cli.verify import verify
 from fsdstudio.cli.window import window, with_default_command
 from fsdstudio.problems import error
 
@@ -53,6 +54,7 @@ def _options(
 app.command()(window)
 app.command()(new)
 app.command()(batch)
+app.command()(verify)
 app.add_typer(plugins.app, name="plugins")
 
 

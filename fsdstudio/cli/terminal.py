@@ -38,6 +38,10 @@ class Exit(IntEnum):
 _CODES = {"secure": Exit.FINE, "insecure": Exit.INSECURE, "infeasible": Exit.INSECURE}
 
 
+def exit_code(status: str) -> Exit:
+    return _CODES.get(status, Exit.NOT_ASSESSED)
+
+
 class Terminal:
     """Wraps one command. The answer is printed last, so that whatever goes wrong there is exactly one."""
 
@@ -132,7 +136,7 @@ class Terminal:
     def conclude(self, assessment: "fsdstudio.Assessment", summary: Sequence[RenderableType]) -> None:
         self.warn(assessment.problems)
         self.answer(assessment.to_dict(), summary)
-        self.code = _CODES.get(assessment.status, Exit.NOT_ASSESSED)
+        self.code = exit_code(assessment.status)
 
     def warn(self, problems: Sequence[Problem]) -> None:
         warnings = [problem for problem in problems if problem.kind == "warning"][:_MOST_WARNINGS]

@@ -10,6 +10,7 @@ FORMAT = 1
 KIND = "fsdstudio result"
 
 Role = Literal["network", "dynamics"]
+Table = Literal["commitment.csv", "metrics.csv"]
 Status = Literal["secure", "insecure", "not_assessed"]
 LimitKey = Literal["f_min_hz", "f_max_hz", "rocof_max_hz_per_s"]
 Sha256 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
@@ -149,7 +150,7 @@ class Record(Part):
     versions: dict[str, str]
     plugins: list[Plugin]
     inputs: Annotated[dict[Role, Input], Field(min_length=2)]
-    tables: dict[Literal["commitment.csv", "metrics.csv"], Sha256]
+    tables: Annotated[dict[Table, Sha256], Field(min_length=2)]
     study: dict[str, Any]
     """Under the names of the study's own format, with every default written out."""
     buses: Buses

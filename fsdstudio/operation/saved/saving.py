@@ -10,7 +10,7 @@ from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.basis import Basis
 from fsdstudio.operation.saved.answers import answer_fields
 from fsdstudio.operation.saved.inputs import COPIES, copy_path, inputs_of, sha256, study_fields
-from fsdstudio.operation.saved.record import KIND, Packed, Record
+from fsdstudio.operation.saved.record import KIND, Packed, Record, Table
 from fsdstudio.operation.saved.record_text import record_text
 from fsdstudio.operation.saved.versions import versions
 from fsdstudio.problems import Place, error
@@ -29,9 +29,10 @@ def save_result(result: Assessment, folder: str | PathLike[str]) -> None:
     """
     if not isinstance(result, Assessment) or result._basis is None or not result._runs:
         raise TypeError("What solve or assess returns is needed. Of a robust result, save each of its assessments.")
-    folder, tables = Path(folder), _tables(result)
-    packed = _packed(result, result._basis) if isinstance(result._basis, Basis) else result._basis
-    record = packed.record.model_copy(update={"tables": {name: sha256(one) for name, one in tables.items()}})
+    folder, tables = Path(folder), tables_of(result)
+    hashes = {name: sha256(content) for name, content in tables.items()}
+    packed = _packed(result, result._basis, hashes) if isinstance(result._basis, Basis) else result._basis
+    record = packed.record
     named = {folder / RESULT_FILE: record_text(record).encode()} | {folder / name: tables[name] for name in tables}
     if isinstance(result._basis, Basis):
         _refuse_own_files(result._basis.study, named)
@@ -42,17 +43,17 @@ def save_result(result: Assessment, folder: str | PathLike[str]) -> None:
     _remove_other_copies(folder, {copy_path(folder, role, entry) for role, entry in record.inputs.items()})
 
 
-def _packed(result: Assessment, basis: Basis) -> Packed:
+def _packed(result: Assessment, basis: Basis, hashes: dict[Table, str]) -> Packed:
     inputs = list(inputs_of(basis))
-    about = {"time": basis.time, "versions": versions(), "study": study_fields(basis.study), "tables": {}}
+    about = {"time": basis.time, "versions": versions(), "study": study_fields(basis.study), "tables": hashes}
     entries = {role: entry for role, entry, _ in inputs}
     record = Record.model_validate(answer_fields(result, basis) | about | {"inputs": entries})
     return Packed(record, {role: content for role, entry, content in inputs if entry.copied})
 
 
-def _tables(result: Assessment) -> dict[str, bytes]:
+def tables_of(result: Assessment) -> dict[Table, bytes]:
     metrics = result.metrics
-    texts = {
+    texts: dict[Table, str] = {
         "commitment.csv": csv_text([("name", "setting"), *result.commitment.items()]),
         "metrics.csv": csv_text([metrics.columns, *metrics.itertuples(index=False)]),
     }

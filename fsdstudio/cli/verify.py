@@ -1,0 +1,42 @@
+"""`fsdstudio verify`, and how its answer reads in a terminal."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import RenderableType
+
+import fsdstudio
+from fsdstudio.cli.startup import import_pandapower_lightly
+from fsdstudio.cli.summaries import plain
+from fsdstudio.cli.terminal import Terminal, exit_code
+
+_MOST_DIFFERENCES = 20
+
+
+def verify(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A saved result, as `solve --out` writes it.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")] = False,
+) -> None:
+    """Check a saved result's files, simulate its commitment afresh, and say whether the two agree."""
+    with Terminal(as_json) as terminal:
+        terminal.answer({"confirmed": False}, ())
+        terminal.show(fsdstudio.Progress("Checking the files"))
+        import_pandapower_lightly()
+        found = fsdstudio.verify(folder, progress=terminal.show)
+        terminal.warn(found.assessment.problems)
+        terminal.answer(found.to_dict(), list(_summary(found)))
+        terminal.code = exit_code(found.status)
+
+
+def _summary(found: "fsdstudio.Verification") -> Iterator[RenderableType]:
+    from fsdstudio.operation.saved.wording import conclusion, when
+
+    yield plain(f"{found.saved.study.title or found.saved.folder.name}, computed on {when(found.saved.time)}")
+    yield plain("Every file fits its hash.")
+    yield from map(plain, found.changes or ["Versions and plugins are as they were."])
+    yield from map(plain, found.differences[:_MOST_DIFFERENCES])
+    if (others := len(found.differences) - _MOST_DIFFERENCES) > 0:
+        yield plain(f"And {others:,} more, which --json lists.")
+    yield plain(conclusion(found), "bold green" if found.status == "secure" else "bold red")

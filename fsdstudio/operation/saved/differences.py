@@ -1,0 +1,90 @@
+"""Where a saved answer is not what a fresh simulation gives, and what has changed that might explain it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fsdstudio.operation.assessment import Assessment, ContingencyRun, DeviceUse
+from fsdstudio.operation.saved.inputs import sha256
+from fsdstudio.operation.saved.opening import SavedResult
+from fsdstudio.operation.saved.saving import tables_of
+from fsdstudio.operation.saved.versions import versions
+from fsdstudio.registry import plugins
+from fsdstudio.simulation.verdicts import METRICS
+
+TOLERANCE = 1e-6
+"""In Hz and Hz/s. It allows for another processor's rounding, and is below any digit that is shown."""
+
+_PEAK_TOLERANCE_MW = 0.0015  # one in the last digit that is kept
+
+
+def differences(saved: SavedResult, fresh: Assessment) -> Iterator[str]:
+    old = saved.result
+    if fresh.status != ("insecure" if old.status == "infeasible" else old.status):
+        yield f"The verdict was saved as {_said(old.status)}, and is now {_said(fresh.status)}."
+    if not math.isclose(old.cost, fresh.cost, rel_tol=1e-12):
+        yield f"The cost was saved as {old.cost:,.12g}, and the settings cost {fresh.cost:,.12g}."
+    if len(old._devices) != len(fresh._devices) or not all(map(_alike, old._devices, fresh._devices)):
+        yield "The devices' costs or peak outputs are not as saved."
+    yield from _summaries(saved)
+    parts = ("nominal_hz", "numbers", "monitored", "limits")
+    if not all(np.array_equal(getattr(old._limits, part), getattr(fresh._limits, part)) for part in parts):
+        yield "The saved buses or limits are not those of the study."
+    elif [run.name for run in old._runs] != [run.name for run in fresh._runs]:
+        yield "The saved contingencies are not those of the study."
+    else:
+        for was, now in zip(old._runs, fresh._runs, strict=True):
+            yield from _of_run(was, now, fresh._limits.numbers.tolist())
+
+
+def _alike(was: DeviceUse, now: DeviceUse) -> bool:
+    parts = ("name", "bus", "control", "setting", "price", "cost")
+    same_peak = abs((was.peak_mw or 0) - (now.peak_mw or 0)) <= _PEAK_TOLERANCE_MW
+    return same_peak and all(getattr(was, part) == getattr(now, part) for part in parts)
+
+
+def _summaries(saved: SavedResult) -> Iterator[str]:
+    """Other programs read these, so they must follow from the bus values that are compared."""
+    record, derived = saved._record, Assessment.to_dict(saved.result)
+    for key, value in record.model_dump(include={*METRICS, "margins"}).items():
+        if value != derived[key]:
+            yield f"The entry {key} does not follow from the saved bus values."
+    for name, content in tables_of(saved.result).items():
+        if sha256(content) != record.tables[name]:
+            yield f"{name} does not hold the saved values."
+
+
+def _of_run(was: ContingencyRun, now: ContingencyRun, buses: list[int]) -> Iterator[str]:
+    if was.status != now.status:
+        yield f"{was.name}: it was saved as {_said(was.status)}, and is now {_said(now.status)}."
+    for metric, old, new in zip(METRICS, was.values, now.values, strict=True):
+        apart = np.flatnonzero(~np.isclose(old, new, rtol=0, atol=TOLERANCE, equal_nan=True)).tolist()
+        if apart:
+            at = max(apart, key=lambda bus: np.nan_to_num(abs(old[bus] - new[bus]), nan=math.inf))
+            yield f"{was.name}: {metric} at bus {buses[at]} was saved as {old[at]:.6f}, and is now {new[at]:.6f}."
+
+
+def changes(saved: SavedResult) -> Iterator[str]:
+    """Of versions and plugins, since it was computed."""
+    for name, now in versions().items():
+        if (was := saved.versions.get(name, "not recorded")) != now:
+            yield f"{name} was {was}, and is now {now}."
+    active = {plugin.name: plugin for plugin in plugins() if plugin.state == "active"}
+    for used in saved.result._plugins:
+        if (plugin := active.get(used.name)) is None:
+            yield f"The plugin {f'{used.name} {used.version}'.strip()} was used, and is not active here."
+        elif plugin.version != used.version:
+            yield f"The plugin {used.name} was version {used.version or 'none'}, and is now {plugin.version or 'none'}."
+        elif plugin.sha256 != used.sha256:
+            yield f"The source of the plugin {used.name} has changed."
+
+
+def new_plugins(saved: SavedResult, fresh: Assessment) -> Iterator[str]:
+    return (
+        f"The plugin {name} is used now, and was not." for name in fresh.plugins if name not in saved.result.plugins
+    )
+
+
+def _said(status: str) -> str:
+    return status.replace("_", " ")

@@ -1,0 +1,19 @@
+"""How the terminal and the window speak of a saved result."""
+
+from datetime import datetime
+
+from fsdstudio.operation.saved.verifying import Verification
+
+_VERDICTS = {"secure": "secure", "insecure": "insecure", "not_assessed": "not assessed"}
+
+
+def when(time: datetime) -> str:
+    """On the clock of the machine that computed it."""
+    return f"{time:%Y-%m-%d at %H:%M:%S} {time.tzname()}"
+
+
+def conclusion(found: Verification) -> str:
+    if found.confirmed:
+        verdict = _VERDICTS[found.assessment.status]
+        return f"CONFIRMED as {verdict}: a fresh simulation gives the saved verdict and margins."
+    return "NOT CONFIRMED: a fresh simulation does not give the saved result. Do not rely on it."
