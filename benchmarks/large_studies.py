@@ -20,8 +20,8 @@ from fsdstudio.grid.power_flow import solve_power_flow
 from fsdstudio.study.trips import largest_units
 from fsdstudio.text_files import write_text
 
-SIZES = {"wecc240": (60, 20), "texas2000": (100, 50)}
-"""Devices and trips."""
+SIZES = {"wecc240": (60, 20, 0.9), "texas2000": (100, 50, 0.5)}
+"""Devices, trips, and the share of `write_limits`. On wecc240, a handful of devices beside two plants go halfway."""
 
 HEADER = """format = 1
 [case]
@@ -73,8 +73,8 @@ def write_tables(folder: Path, devices: int, trips: int) -> None:
     write_text(folder / "devices.csv", devices_table(grid, devices, trips).to_csv(index=False))
 
 
-def write_limits(folder: Path) -> None:
-    """Each limit lies halfway from the worst value with no storage to the worst with all of it.
+def write_limits(folder: Path, share: float = 0.5) -> None:
+    """Each limit lies this share of the way from the worst value with no storage to the worst with all of it.
 
     A trip that fails with no storage and no limit to speak of, as by loss of synchronism, is left out.
     """
@@ -86,7 +86,7 @@ def write_limits(folder: Path) -> None:
         write_text(folder / "contingencies.csv", pd.read_csv(folder / "contingencies.csv")[sound].to_csv(index=False))
         none = fsdstudio.assess(study := fsdstudio.load(folder))
     ends = none, fsdstudio.assess(study, {one.name: one.setting_max for one in study.devices})
-    nadir_hz, rocof = np.mean([(one.nadir_hz, one.rocof_hz_per_s) for one in ends], axis=0)
+    nadir_hz, rocof = np.array([1 - share, share]) @ [(one.nadir_hz, one.rocof_hz_per_s) for one in ends]
     write_text(folder / "study.toml", f"{HEADER}f_min_hz = {nadir_hz:.4f}\nrocof_max_hz_per_s = {rocof:.4f}\n")
     for label, one in zip(("No storage", "All storage"), ends, strict=True):
         print(f"{label}: {one.nadir_hz:.4f} Hz, {one.rocof_hz_per_s:.4f} Hz/s, cost {one.cost:,.0f}", flush=True)
@@ -137,8 +137,9 @@ def main() -> None:
         parser.error(f"{given.grids} has no folder {given.name}.")
     shutil.copytree(given.grids / given.name, given.folder, copy_function=shutil.copyfile)
     given.folder.chmod(0o755)  # the grids may be read-only
-    write_tables(given.folder, *SIZES[given.name])
-    write_limits(given.folder)
+    devices, trips, share = SIZES[given.name]
+    write_tables(given.folder, devices, trips)
+    write_limits(given.folder, share)
     if given.naive:
         print_naive_costs(fsdstudio.load(given.folder))
 
