@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from fsdstudio.operation.siting import site_values
     from fsdstudio.operation.solving import solve
     from fsdstudio.problems import InputError, Problem
+    from fsdstudio.report.writing import write_report
     from fsdstudio.study.schema import Study
 
 __all__ = [
@@ -49,6 +50,7 @@ __all__ = [
     "solve",
     "solve_robust",
     "verify",
+    "write_report",
 ]
 
 # Imported on first use, because the simulator's libraries take seconds that `fsdstudio --help` should not.
@@ -70,6 +72,7 @@ _HOMES = {
     "operation.saved.verifying": ("Verification", "verify"),
     "operation.siting": ("site_values",),
     "operation.solving": ("solve",),
+    "report.writing": ("write_report",),
 }
 
 

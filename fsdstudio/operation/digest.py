@@ -197,6 +197,10 @@ def _why(runs: list[Facts], facts: Facts) -> Iterator[str]:
     yield from what_ran_out(facts)
     yield from (f"{run['name']}: {reason}" for run in runs for reason in run["reasons"])
     yield from what_binds(facts)
+    yield from what_limits_cost(facts)
+
+
+def what_limits_cost(facts: Facts) -> Iterator[str]:
     for key, price in facts.get("limit_prices", {}).items():
         if price:
             limit, unit, _ = LIMITS[key]

@@ -1,6 +1,7 @@
 """A table as people read it, whether in the window, a report or a spreadsheet."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, TypeAlias
@@ -44,6 +45,11 @@ class Listing:
         return Listing(
             tuple(self.headings[at] for at in kept), tuple(tuple(row[at] for at in kept) for row in self.rows)
         )
+
+
+def keyed(keys: Iterable[str], rows: Iterable[Iterable[Cell]]) -> Listing:
+    """One for a file alone, whose columns need no titles or formats."""
+    return Listing(tuple(Heading(key, key) for key in keys), tuple(map(tuple, rows)))
 
 
 BUS = Heading("bus", "Bus", "d")

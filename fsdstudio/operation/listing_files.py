@@ -10,8 +10,8 @@ from typing import Any
 from fsdstudio.operation.listing import Cell, Listing
 from fsdstudio.problems import Place, error
 from fsdstudio.study.cells import as_text, guarded
-from fsdstudio.study.tables import write_csv
-from fsdstudio.text_files import write_bytes
+from fsdstudio.study.tables import csv_text
+from fsdstudio.text_files import write_bytes, write_text
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
@@ -22,15 +22,16 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def write_listing(path: Path, listing: Listing) -> None:
+def write_listing(path: Path, listing: Listing, *, parents: bool = False) -> None:
     """A workbook if the name ends in `.xlsx`, and otherwise CSV."""
     if is_workbook(path):
-        write_workbook(path, {"table": listing})
+        write_workbook(path, {"table": listing}, parents=parents)
     else:
-        write_csv(path, [heading.key for heading in listing.headings], (map(_known, row) for row in listing.rows))
+        header = [heading.key for heading in listing.headings]
+        write_text(path, csv_text([header, *(map(_known, row) for row in listing.rows)]), parents=parents)
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Listing]) -> None:
+def write_workbook(path: Path, sheets: Mapping[str, Listing], *, parents: bool = False) -> None:
     import openpyxl
 
     for title, listing in sheets.items():
@@ -43,7 +44,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Listing]) -> None:
     except OSError as cause:  # openpyxl keeps each sheet in a temporary file
         message = f"The workbook cannot be made ({cause.strerror})."
         raise error(message, "Make room in the temporary folder, or export CSV.", Place(str(path))) from None
-    write_bytes(path, buffer.getvalue())
+    write_bytes(path, buffer.getvalue(), parents=parents)
 
 
 def _check_fit(path: Path, title: str, listing: Listing) -> None:

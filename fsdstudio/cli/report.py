@@ -1,0 +1,85 @@
+"""The command that writes a report."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import fsdstudio
+from fsdstudio.cli import summaries
+from fsdstudio.cli.startup import import_pandapower_lightly
+from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.problems import Place, error
+
+if TYPE_CHECKING:
+    from fsdstudio import Assessment, SavedResult, Study
+
+
+def report(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A saved result's folder, or a study, which is then solved.")
+    ],
+    out: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write the report here.")] = None,
+    tables: Annotated[
+        Path | None, typer.Option(metavar="FILE.xlsx|DIR", help="Write the tables as a workbook, or as CSV files.")
+    ] = None,
+    commitment: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Assess the study with these settings instead of solving it.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
+    ] = False,
+) -> None:
+    """Write a result as one HTML file that prints well, or export its tables. The exit code is the verdict's."""
+    with Terminal(as_json) as terminal:
+        if not (out or tables):
+            raise error("There is nothing to write.", "Give --out FILE.html, --tables, or both.")
+        import_pandapower_lightly()
+        from fsdstudio.report.writing import destinations
+
+        saved = _saved(Path(source), commitment)
+        study = saved.study if saved else terminal.load(source)
+        files = destinations(study, out, tables, [commitment] if commitment else [])
+        found, interrupted = (saved.result, False) if saved else _run(terminal, study, commitment)
+        if isinstance(found, fsdstudio.Result):
+            summary = summaries.result(found, study)
+        else:
+            summary = summaries.assessment(found, study)
+        terminal.conclude(found, summary)
+        lacks = fsdstudio.write_report(study, found, out, tables=tables, progress=terminal.show)
+        terminal.warn(lacks)
+        facts = found.to_dict() | {"files": list(map(str, files))}
+        facts["problems"] += [problem.to_dict() for problem in lacks]
+        wrote = summaries.plain(f"Wrote {' and '.join(str(one) for one in (out, tables) if one)}.")
+        terminal.answer(facts, [*summary, wrote])
+        if interrupted:
+            terminal.code = Exit.INTERRUPTED
+
+
+def _saved(source: Path, commitment: Path | None) -> "SavedResult | None":
+    """None if the source is a study."""
+    from fsdstudio.operation.saved.folder import result_file
+    from fsdstudio.study.examples import STUDY_FILE
+    from fsdstudio.study.study_file import is_file
+
+    if (file := result_file(source)) is None:
+        return None
+    is_study_too = is_file(source / STUDY_FILE)
+    if is_study_too and commitment:
+        return None
+    if is_study_too:
+        remedy = f"Name its {STUDY_FILE} to solve the study as it is now, or its {file.name} to report what was saved."
+        raise error("The folder holds both a study and a saved result.", remedy, Place(str(source)))
+    if commitment:
+        raise error(
+            "A saved result has its own commitment.", "Leave out --commitment, or name a study.", Place(str(source))
+        )
+    return fsdstudio.open_result(source)
+
+
+def _run(terminal: Terminal, study: "Study", commitment: Path | None) -> tuple["Assessment", bool]:
+    """With whether Ctrl-C ended the search."""
+    if commitment or not study.devices:
+        return fsdstudio.assess(study, commitment, progress=terminal.show), False
+    with terminal.interruption() as cancel:
+        return fsdstudio.solve(study, progress=terminal.show, cancel=cancel), cancel.is_set()

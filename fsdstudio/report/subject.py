@@ -1,0 +1,68 @@
+"""What a report is of: a result, where it came from, and what simulating it again adds."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fsdstudio.operation.assessment import Assessment
+from fsdstudio.operation.checking import ImportReport, check
+from fsdstudio.operation.curves import Curves, curves
+from fsdstudio.operation.digest import Digest
+from fsdstudio.operation.plugin_use import plugins_have_changed
+from fsdstudio.operation.progress import OnProgress
+from fsdstudio.operation.saved.record import Record
+from fsdstudio.problems import InputError
+
+_PRINTED = 1e-4
+"""In Hz and Hz/s: a curve must agree with the result to the digit that the tables print."""
+_DIFFERS = "Simulating it again gives other values: the program, or the grid, is not the one that computed it."
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    contingency: str
+    bare: Curves
+    committed: Curves | None
+    """None if no storage is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    digest: Digest
+    record: Record
+    grid: ImportReport | None = None
+    responses: tuple[Response, ...] = ()
+    """Of the first contingencies in the ranking."""
+    unplotted: str = ""
+    """Why there is no grid and no response, if so."""
+
+
+def simulated(subject: Subject, count: int, progress: OnProgress | None) -> Subject:
+    """With its grid and up to `count` responses, unless they cannot be had, or would not be those of this result."""
+    study, found = subject.digest.study, subject.digest.found
+    if plugins_have_changed(found):
+        return _unplotted(subject, "A plugin that it rests on is missing here, or has changed.")
+    commitments = [{}, found.commitment] if any(found.commitment.values()) else [{}]
+    responses = []
+    try:
+        grid = check(study, progress=progress)
+        for name in subject.digest.contingencies[:count]:
+            runs = curves(study, name, commitments, progress)
+            if not _agrees(found, name, runs[-1]):
+                return _unplotted(subject, _DIFFERS)
+            responses.append(Response(name, runs[0], runs[1] if runs[1:] else None))
+    except InputError as failure:
+        return _unplotted(subject, " ".join(map(str, failure.problems[:3])))
+    return replace(subject, grid=grid, responses=tuple(responses))
+
+
+def _unplotted(subject: Subject, cause: str) -> Subject:
+    left_out = "The simulated plots and the grid's models are left out, and all else is the result's own."
+    return replace(subject, unplotted=f"{left_out} {cause}")
+
+
+def _agrees(found: Assessment, name: str, run: Curves) -> bool:
+    own = [one for one in found._runs if one.name == name]
+    recorded = np.array([found._worst(own, line)[0] for line in range(3)])
+    drawn = np.array([run.frequency_hz.low.min(), run.frequency_hz.high.max(), run.rocof_hz_per_s.high.max()])
+    return bool((np.isnan(recorded) | (abs(drawn - recorded) <= _PRINTED)).all())

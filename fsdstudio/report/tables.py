@@ -1,0 +1,71 @@
+"""A result's tables, with every digit. The page shows some of them, and an export holds them all."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from fsdstudio.operation import inventory
+from fsdstudio.operation.assessment import Assessment
+from fsdstudio.operation.digest import Digest
+from fsdstudio.operation.listing import Cell, Listing, keyed
+from fsdstudio.operation.result import Result
+from fsdstudio.report import assumptions, provenance
+from fsdstudio.report.subject import Subject
+from fsdstudio.simulation.verdicts import METRICS
+
+NAMES = (
+    *("summary", "commitment", "contingencies", "margins", "binding", "limit-prices", "search-path", "metrics"),
+    *("assumptions", "bus-limits", "events", "models", "findings", "provenance", "inputs"),
+)
+"""An export has each, even if empty, so that none is left over from an earlier one."""
+
+
+def circumstances(subject: Subject) -> dict[str, Listing]:
+    """What the result rests on."""
+    study, found, grid = subject.digest.study, subject.digest.found, subject.grid
+    return {
+        "assumptions": assumptions.assumptions(study, found, grid.step_s if grid else None),
+        "bus-limits": assumptions.own_limits(study),
+        "events": assumptions.events(study, found),
+        "models": inventory.models(grid) if grid else keyed(("name", "role", "units", "mw"), ()),
+        "findings": inventory.findings(found.problems),
+        "provenance": provenance.provenance(subject.record),
+        "inputs": provenance.inputs(subject.record, study),
+    }
+
+
+def all_tables(subject: Subject) -> dict[str, Listing]:
+    digest, found = subject.digest, subject.digest.found
+    facts, metrics = found.to_dict(), found.metrics
+    statuses = {run.name: run.status for run in found._runs}
+    margins = [margin | {"status": statuses[margin["contingency"]]} for margin in facts["margins"]]
+    metrics["monitored"] = metrics["monitored"].map({True: "yes", False: "no"})
+    tables = circumstances(subject) | {
+        "summary": keyed(("quantity", "value"), _summary(digest)),
+        "commitment": digest.commitment,
+        "contingencies": digest.ranking,
+        "margins": _of(("contingency", "status", "limit", "bus", "value", "bound", "margin", "failing_buses"), margins),
+        "binding": _of(("contingency", "limit", "bus", "price"), facts.get("binding", ())),
+        "limit-prices": keyed(("limit", "price"), facts.get("limit_prices", {}).items()),
+        "search-path": _search_path(found),
+        "metrics": keyed(metrics.columns, metrics.itertuples(index=False)),
+    }
+    return {name: tables[name] for name in NAMES}
+
+
+def _summary(digest: Digest) -> Iterable[tuple[str, Cell]]:
+    found = digest.found
+    yield from (("title", digest.study.title), ("status", found.status), ("detail", digest.detail))
+    yield from (("caution", caution) for caution in digest.cautions)
+    account = ("method", "solver", "simulations", "seconds", "stopped") if digest.searched else ()
+    yield from ((key, getattr(found, key)) for key in ("cost", *METRICS, *account))
+    yield from (("why", line) for line in digest.why)
+
+
+def _search_path(found: Assessment) -> Listing:
+    steps = found._path if isinstance(found, Result) else ()
+    rows = ((*step[:3], "yes" if step.secure else "no") for step in steps)
+    return keyed(("simulations", "cost", "violation", "secure"), rows)
+
+
+def _of(keys: Sequence[str], records: Iterable[dict[str, Any]]) -> Listing:
+    return keyed(keys, ([record[key] for key in keys] for record in records))

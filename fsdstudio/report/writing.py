@@ -1,0 +1,118 @@
+"""Writes a report and its tables, and never over what they were made from."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+
+from fsdstudio.operation.assessment import Assessment
+from fsdstudio.operation.digest import digest
+from fsdstudio.operation.listing_files import is_workbook, write_listing, write_workbook
+from fsdstudio.operation.progress import OnProgress, Tally
+from fsdstudio.operation.saved.folder import RESULT_FILE
+from fsdstudio.operation.saved.inputs import study_of
+from fsdstudio.operation.saved.record import Record
+from fsdstudio.operation.saved.saving import record_of
+from fsdstudio.problems import Place, Problem, error
+from fsdstudio.report.subject import Subject, simulated
+from fsdstudio.report.tables import NAMES, all_tables
+from fsdstudio.study.examples import STUDY_FILE
+from fsdstudio.study.revalidation import revalidated
+from fsdstudio.study.schema import Study
+from fsdstudio.study.sources import source_files
+from fsdstudio.text_files import write_text
+
+_MOST_PLOTTED = 6
+
+
+def write_report(
+    study: Study,
+    result: Assessment,
+    out: str | PathLike[str] | None,
+    *,
+    tables: str | PathLike[str] | None = None,
+    progress: OnProgress | None = None,
+) -> tuple[Problem, ...]:
+    """Write a result of this study as one HTML file, `out`, and return a warning if that lacks the simulated plots.
+
+    `result` is from `solve`, `assess` or `open_result`. `tables` is an XLSX file or a folder for CSV files, to hold
+    every table with all its rows and digits. With `out` None, they alone are written.
+    """
+    from fsdstudio.report.page import page  # with matplotlib, which the window would otherwise import as it starts
+
+    record = record_of(result)
+    _require_same(study, record)
+    page_file, tables_path = (None if one is None else Path(one) for one in (out, tables))
+    destinations(study, page_file, tables_path, [Path(one.path) for one in record.inputs.values() if one.path])
+    plotted = _MOST_PLOTTED if page_file else 1  # one shows whether the grid is this result's
+    subject, tally = simulated(Subject(digest(study, result), record), plotted, progress), Tally(progress)
+    if page_file:
+        text = page(subject, tally)
+        tally.begin("Writing the report")
+        write_text(page_file, text, parents=True)
+    if tables_path:
+        tally.begin("Writing the tables")
+        _write_tables(tables_path, subject)
+    return (Problem("warning", subject.unplotted),) if subject.unplotted else ()
+
+
+def destinations(study: Study, out: Path | None, tables: Path | None, also_read: Iterable[Path] = ()) -> list[Path]:
+    """The files that would be written. Raises InputError if one may not be."""
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise error("A report is an HTML file.", "End its name with .html.", Place(str(out)))
+    files = [out] if out else []
+    if tables:
+        files += [tables] if is_workbook(tables) else _csv_files(tables)
+    own = {*source_files(study), *also_read}
+    for file in files:
+        if any(_is_same(file, one) for one in own):
+            raise error("This file is one of the inputs.", "Write to another one.", Place(str(file)))
+    return files
+
+
+def _csv_files(folder: Path) -> list[Path]:
+    if folder.suffix.lower() in (".csv", ".xls", ".ods", ".html", ".htm"):
+        remedy = "Name an XLSX file, or a folder for a CSV file of each."
+        raise error("The tables cannot be written as a file of this kind.", remedy, Place(str(folder)))
+    with suppress(OSError):  # writing will say why
+        if (folder / STUDY_FILE).exists() or (folder / RESULT_FILE).exists():
+            message = "The folder holds a study or a saved result, whose own tables have the same names."
+            raise error(message, "Name another folder, such as one inside it.", Place(str(folder)))
+    return [folder / f"{name}.csv" for name in NAMES]
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    """Also where a disk ignores case."""
+    with suppress(OSError, ValueError):
+        return first.samefile(second)
+    return False
+
+
+def _require_same(study: Study, record: Record) -> None:
+    """A verdict must not be printed beside limits that it was not judged by."""
+    asked = revalidated(study)
+    computed = study_of(record.study, {"network": asked.case.network, "dynamics": asked.case.dynamics})  # type: ignore[dict-item]
+    if _decisive(asked) != _decisive(computed):
+        raise error("The result is not of this study.", "Give the study that it was computed from, or solve again.")
+
+
+def _decisive(study: Study) -> dict[str, object]:
+    """Without where things were read from."""
+    unplaced = {"__all__": {"place"}}
+    left_out = {
+        **dict.fromkeys(("file", "problems", "key_lines", "commitment", "title"), True),
+        "case": {"network", "dynamics"},
+        "devices": unplaced,
+        "bus_limits": unplaced,
+        "contingencies": {"__all__": {"events": unplaced}},
+    }
+    return study.model_dump(exclude=left_out)  # type: ignore[arg-type]
+
+
+def _write_tables(path: Path, subject: Subject) -> None:
+    tables = all_tables(subject)
+    if is_workbook(path):
+        write_workbook(path, tables, parents=True)
+    else:
+        for name, listing in tables.items():
+            write_listing(path / f"{name}.csv", listing, parents=True)
