@@ -11,6 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence,
 from PySide6.QtWidgets import QMenu
 
 from fsdstudio.gui import dialogs, preferences, theme
+from fsdstudio.gui.report_export import export_report
 
 if TYPE_CHECKING:
     from fsdstudio.gui.window import Window
@@ -40,6 +41,7 @@ class Menus:
         self._add(file, "&Save", window.save, Key.Save, "open")
         self._add(file, "Save &as…", window.save_as, "Ctrl+Shift+S", "open")
         self._add(file, "&Export the commitment…", window.export_commitment, "Ctrl+E", "current")
+        self._add(file, "Export the repor&t…", lambda: export_report(window.study), "Ctrl+Shift+E", "current")
         self._add(file, "Show the study's &folder", lambda: _show(window.study.document.home.file.parent), "", "open")
         file.addSeparator()
         self._add(file, "&Plugins…", window.show_plugins)

@@ -7,13 +7,13 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QImage, QImageWriter
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QMessageBox, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QMessageBox, QPushButton, QSizePolicy, QWidget
 
 from fsdstudio.gui import plain, theme
+from fsdstudio.gui.export_names import ask_name, refuse_own_file
 from fsdstudio.gui.jobs import Job
 from fsdstudio.operation.listing import Listing
-
-_FORMATS = {".png": "PNG image (*.png)", ".csv": "CSV table (*.csv)", ".xlsx": "Excel workbook (*.xlsx)"}
+from fsdstudio.problems import InputError
 
 
 class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
@@ -92,6 +92,8 @@ class ExportButton(QPushButton):
     def __init__(self, stem: str, table: Callable[[], Listing] | None = None, picture: QWidget | None = None) -> None:
         super().__init__("Export…")
         self._stem, self._table, self._picture = stem, table, picture
+        self.own_files: Callable[[], Iterable[str]] = tuple
+        """Those of the study, which it will not replace."""
         self._suffixes = [*([".png"] if picture else []), *([".csv", ".xlsx"] if table else [])]
         self.setToolTip(f"Save the {stem} as {' or '.join(suffix[1:].upper() for suffix in self._suffixes)}")
         self.clicked.connect(self._ask)
@@ -111,19 +113,13 @@ class ExportButton(QPushButton):
         job.start()
 
     def _ask(self) -> None:
-        filters = {_FORMATS[suffix]: suffix for suffix in self._suffixes}
-        name, chosen = QFileDialog.getSaveFileName(self, f"Export the {self._stem}", self._stem, ";;".join(filters))
-        if not name:
-            return
-        if Path(name).suffix.lower() not in self._suffixes:
-            name += filters.get(chosen, self._suffixes[0])
-            if Path(name).exists() and not self._may_replace(name):
-                return
-        self.save(Path(name))
-
-    def _may_replace(self, name: str) -> bool:
-        answer = QMessageBox.question(self, "Export", plain.tooltip(f"{name} exists. Replace it?"))
-        return answer == QMessageBox.StandardButton.Yes
+        if path := ask_name(self, f"Export the {self._stem}", self._stem, self._suffixes):
+            try:
+                refuse_own_file(path, self.own_files())
+            except InputError as failure:
+                self._complain(failure)
+            else:
+                self.save(path)
 
     def _complain(self, failure: BaseException) -> None:
         box = QMessageBox(QMessageBox.Icon.Warning, "The export failed", str(failure), parent=self)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget
 
 from fsdstudio.gui import core, dialogs, preferences, recovery
 from fsdstudio.gui.dialogs import Answer
+from fsdstudio.gui.export_names import refuse_own_file
 from fsdstudio.gui.jobs import Job
 from fsdstudio.gui.menus import Menus
 from fsdstudio.gui.new_study_dialog import NewStudyDialog
@@ -113,6 +114,7 @@ class Window(QMainWindow):
         name = QFileDialog.getSaveFileName(self, "Export the commitment", start, "CSV (*.csv)")[0]
         if name and (run := self.study.run) and not self.study.is_stale:
             with dialogs.reporting(self, "The commitment could not be exported"):
+                refuse_own_file(Path(name), self.study.document.home.stamps)
                 write_csv(name, ("name", "setting"), run.outcome.commitment.items())
 
     def assess_file(self) -> None:

@@ -13,6 +13,7 @@ from fsdstudio.gui.editing.options_page import OptionsPage
 from fsdstudio.gui.editing.table_pages import ContingenciesPage, DevicesPage
 from fsdstudio.gui.grid import GridPage
 from fsdstudio.gui.menus import PAGES
+from fsdstudio.gui.plotting import ExportButton
 from fsdstudio.gui.problem_list import ProblemList
 from fsdstudio.gui.recovery import Keeper
 from fsdstudio.gui.results import ResultsPage
@@ -80,6 +81,8 @@ class Workspace(QWidget):
             signal.connect(self.solve)
         for signal in (self.sidebar.cancel.clicked, self.running.cancel_requested):
             signal.connect(self.runner.cancel)
+        for export in self.findChildren(ExportButton):
+            export.own_files = lambda: self.document.home.stamps
         self.runner.imported.connect(self._imported)
         self.runner.import_failed.connect(self._import_failed)
         self.runner.started.connect(self._started)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from fsdstudio.gui import plain
 from fsdstudio.gui.listing_view import ListingView
-from fsdstudio.gui.plotting import picker
+from fsdstudio.gui.plotting import ExportButton, picker
 from fsdstudio.gui.results.curves_panel import CurvesPanel, Run
 from fsdstudio.gui.results.halves import Halves
 from fsdstudio.operation.listing import Listing
@@ -26,12 +26,14 @@ class CompareTab(Halves):
         self._count = 0
         self.pickers = [picker("Run A"), picker("Run B")]
         self.table, self.curves = ListingView("Comparison", sortable=False), CurvesPanel()
+        self.export = ExportButton("comparison", self._numbers)
         self._note = plain.label(role="muted", wrap=True)
         bar = QHBoxLayout()
         for letter, one in zip("AB", self.pickers, strict=True):
             bar.addWidget(plain.label(letter, "heading"))
             bar.addWidget(one, 1)
             one.currentIndexChanged.connect(self._compare)
+        bar.addWidget(self.export)
         self.left.addLayout(bar)
         self.left.addWidget(self.table, 1)
         self.left.addWidget(self._note)
@@ -58,6 +60,12 @@ class CompareTab(Halves):
             one.clear()
         self.table.show_listing(Listing())
         self.curves.show_runs([], [])
+
+    def _numbers(self) -> Listing:
+        from fsdstudio.operation.comparison import compare
+
+        first, second = (self._runs[one.currentIndex()] for one in self.pickers)
+        return compare(first, second, as_numbers=True)
 
     def _compare(self) -> None:
         if not self._runs:

@@ -14,6 +14,7 @@ from fsdstudio.gui.jobs import Job
 from fsdstudio.gui.latest import Latest
 from fsdstudio.gui.plotting import ExportButton, Legend, Plot, one_line
 from fsdstudio.gui.results.halves import row
+from fsdstudio.operation.listing import Listing, keyed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,7 +36,7 @@ class RegionTab(QWidget):
         self.requests = Latest(self)
         self.plot, self.legend, self.status = Plot("Feasible region"), Legend(), one_line()
         self.start, card = QPushButton("Map the region"), QFrame()
-        self.export = ExportButton("region", picture=card)
+        self.export = ExportButton("region", self._points, card)
         self.start.setProperty("role", "primary")
         card.setProperty("role", "card")
         inside, column = QVBoxLayout(card), QVBoxLayout(self)
@@ -60,6 +61,10 @@ class RegionTab(QWidget):
         self._stale = stale
         self.setEnabled(not stale)
         self._draw()
+
+    def _points(self) -> Listing:
+        assert self.region is not None
+        return keyed(self.region.columns, self.region.itertuples(index=False))
 
     def _search(self) -> None:
         assert self._digest

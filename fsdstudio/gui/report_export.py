@@ -1,0 +1,78 @@
+"""Exports the current result as a report, or as a workbook of all its tables, in the background."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QDialog, QProgressBar
+
+import fsdstudio
+from fsdstudio.gui import dialogs, parts, plain, preferences
+from fsdstudio.gui.export_names import ask_name, refuse_own_file
+from fsdstudio.gui.jobs import Job
+from fsdstudio.problems import error
+
+if TYPE_CHECKING:
+    from fsdstudio import Problem, Progress
+    from fsdstudio.gui.runner import Run
+    from fsdstudio.gui.workspace import Workspace
+
+_FAILED = "The report could not be exported"
+
+
+def export_report(workspace: "Workspace") -> None:
+    start = str(preferences.studies_folder() / "report")
+    path = ask_name(workspace, "Export the report", start, [".html", ".xlsx"])
+    workspace.document.look_at_files()  # they may have changed while the name was asked for
+    if path is None or workspace.run is None:
+        return
+    with dialogs.reporting(workspace, _FAILED):
+        if workspace.is_stale:
+            raise error("The inputs have changed since this result.", "Assess or solve again.")
+        refuse_own_file(path, workspace.document.home.stamps)
+        ReportExport(workspace, workspace.run, path).open()
+
+
+class ReportExport(QDialog):
+    """Shows the progress, and then offers the file. Closing it sooner stops the work."""
+
+    def __init__(self, workspace: "Workspace", run: "Run", path: Path) -> None:
+        super().__init__(workspace)
+        self.setWindowTitle("Export the report")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(480)
+        self._path, self._workspace = path, workspace
+        self.message, self._bar = plain.label("Beginning…", wrap=True), QProgressBar()
+        self._bar.setRange(0, 0)
+        self._close, self.open_file = parts.button("Cancel", self.reject), parts.button("&Open", self._show, "primary")
+        self.open_file.hide()
+        buttons = parts.row(None, self.open_file, self._close)
+        self.setLayout(parts.column(self.message, self._bar, buttons, spacing=14, margin=18))
+        out, tables = (None, path) if path.suffix.lower() == ".xlsx" else (path, None)
+        job = Job(
+            lambda job: fsdstudio.write_report(run.study, run.outcome, out, tables=tables, progress=job.report_or_stop)
+        )
+        job.progressed.connect(self._progressed)
+        job.succeeded.connect(self._written)
+        job.failed.connect(self._failed)
+        self.rejected.connect(job.abandon)
+        job.start()
+
+    def _progressed(self, progress: "Progress") -> None:
+        self.message.setText(f"{progress.stage}…")
+
+    def _written(self, lacks: "tuple[Problem, ...]") -> None:
+        self.message.setText("\n\n".join([f"Wrote {self._path}.", *map(str, lacks)]))
+        self._bar.hide()
+        self._close.setText("Close")
+        self.open_file.show()
+        self.open_file.setFocus()
+
+    def _failed(self, failure: BaseException) -> None:
+        self.reject()
+        dialogs.show_failure(self._workspace, _FAILED, failure)
+
+    def _show(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(self._path))
+        self.accept()
