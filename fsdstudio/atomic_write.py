@@ -8,7 +8,8 @@ import stat
 import time
 import uuid
 import zlib
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -19,12 +20,19 @@ _LONGEST_WRITE_S = 3600
 
 def replace_file(path: Path, data: bytes) -> None:
     """The file keeps its permissions and, where that is allowed, its owner. A link is followed. Raises OSError."""
+    with drafted(path, data) as put_in_place:
+        put_in_place()
+
+
+@contextmanager
+def drafted(path: Path, data: bytes) -> Iterator[Callable[[], object]]:
+    """All of `replace_file` that needs room on the disk. It gives the last step, without which nothing changes."""
     try:
         earlier = path.stat()
     except FileNotFoundError:
         earlier = None
     if earlier and not stat.S_ISREG(earlier.st_mode):
-        path.write_bytes(data)  # A pipe or a device must not be replaced.
+        yield lambda: path.write_bytes(data)  # A pipe or a device must not be replaced.
         return
     if earlier and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
@@ -38,12 +46,10 @@ def replace_file(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
-    except BaseException:
+        yield lambda: _sync(draft.replace(path).parent)
+    finally:
         with suppress(OSError):
             draft.unlink()
-        raise
-    _sync(path.parent)
 
 
 def _inherit(draft: Path, earlier: os.stat_result) -> None:

@@ -38,7 +38,8 @@ def recalling(files: Files) -> Iterator[None]:
 
 def holding(contents: dict[Path, bytes | InputError]) -> Files:
     """For `recalling`: each file's content, or why it cannot be had."""
-    return {(_content.__name__, path): content for path, content in contents.items()}
+    no_folders: Files = {(_listing.__name__, path): None for path in contents}
+    return no_folders | {(_content.__name__, path): content for path, content in contents.items()}
 
 
 @contextmanager
@@ -150,10 +151,17 @@ def write_text(path: Path, text: str, *, parents: bool = False) -> None:
 
 def write_bytes(path: Path, data: bytes, *, parents: bool = False) -> None:
     """Write so that a reader finds the old file or the whole new one and never a part. `parents` makes its folder."""
-    try:
+    with writing(path):
         if parents:
             path.parent.mkdir(parents=True, exist_ok=True)
         replace_file(path, data)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turns the system's refusal to write a file into an error that says what to do."""
+    try:
+        yield
     except ValueError:
         raise error("No file can have this name.", "Retype it.", Place(str(path))) from None
     except OSError as cause:

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fsdstudio.grid.pandapower_calls import refusing
+from fsdstudio.grid.network_copy import net_json
 from fsdstudio.operation.batches.answers import Answer, Options
 from fsdstudio.operation.cluster.agreement import release
 from fsdstudio.registry import plugins
@@ -67,10 +67,7 @@ class Shelf:
 
     def _of_net(self, net: Any) -> str:
         if id(net) not in self._digests:
-            with refusing("pandapower cannot save the net", "Remove the objects that its to_json refuses.", None):
-                from pandapower import to_json
-
-                self._digests[id(net)] = _digest(to_json(net))
+            self._digests[id(net)] = _digest(net_json(net))
         return self._digests[id(net)]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsdstudio.operation.assessment import Assessment, ContingencyRun, DeviceUse
-from fsdstudio.operation.saved.inputs import sha256
+from fsdstudio.operation.saved.folder import sha256
 from fsdstudio.operation.saved.opening import SavedResult
 from fsdstudio.operation.saved.saving import tables_of
 from fsdstudio.operation.saved.versions import versions

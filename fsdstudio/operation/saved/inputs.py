@@ -1,6 +1,5 @@
 """A result's study, network and dynamic data: as they are saved, and as they are found again."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
@@ -9,18 +8,14 @@ from typing import Any
 from fsdstudio.grid.network_copy import is_on_disk, network_copy
 from fsdstudio.operation.basis import Basis
 from fsdstudio.operation.saved.answers import problem_of
+from fsdstudio.operation.saved.folder import COPIES, sha256
 from fsdstudio.operation.saved.record import Finding, Input, Role
 from fsdstudio.operation.saved.record_text import RESTORE, plain
 from fsdstudio.problems import InputError, Place, error
 from fsdstudio.study.schema import Study
 from fsdstudio.text_files import read_bytes, recalling
 
-COPIES = "result-inputs"
 LARGEST_COPY_BYTES = 50_000_000
-
-
-def sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def copy_path(folder: Path, role: Role, entry: Input) -> Path:
@@ -57,9 +52,8 @@ def found_again(folder: Path, role: Role, entry: Input) -> tuple[Path, bytes | I
         places += [folder / name, folder.parent / name, Path(entry.path)]
     for place in places:
         with suppress(OSError, ValueError, InputError):
-            if place.stat().st_size == entry.size_bytes and place.is_file():  # noqa: SIM102
-                if sha256(content := read_bytes(place)) == entry.sha256:
-                    return place, content
+            if place.stat().st_size == entry.size_bytes and sha256(content := read_bytes(place)) == entry.sha256:
+                return place, content
     what, state = "network" if role == "network" else "dynamic data", "is missing"
     with suppress(OSError, ValueError):
         state = "has changed" if places[-1].exists() else state

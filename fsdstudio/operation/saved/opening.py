@@ -1,6 +1,7 @@
 """Opens a result's folder, without solving, simulating or loading a plugin."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from os import PathLike
@@ -9,10 +10,10 @@ from pathlib import Path
 from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.preparation import pin
 from fsdstudio.operation.saved.answers import answer_of
-from fsdstudio.operation.saved.inputs import found_again, sha256, study_of
+from fsdstudio.operation.saved.folder import RESULT_FILE, alone_in, lock_file, result_file, sha256
+from fsdstudio.operation.saved.inputs import found_again, study_of
 from fsdstudio.operation.saved.record import Packed, Record
 from fsdstudio.operation.saved.record_text import RESTORE, read_record
-from fsdstudio.operation.saved.saving import RESULT_FILE
 from fsdstudio.problems import InputError, Place, Problem, error
 from fsdstudio.study.schema import Study
 from fsdstudio.study.study_file import is_file
@@ -42,6 +43,14 @@ def open_result(folder: str | PathLike[str]) -> SavedResult:
     if file is None:
         remedy = f"Name a folder that holds {RESULT_FILE}, as `solve --out` writes it."
         raise error("There is no saved result here.", remedy, Place(str(folder)))
+    saved = _opened(file)
+    if saved.problems and is_file(lock_file(file.parent)):  # a save may be under way
+        with suppress(InputError), alone_in(file.parent):
+            return _opened(file)
+    return saved
+
+
+def _opened(file: Path) -> SavedResult:
     record = read_record(file)
     found = {role: found_again(file.parent, role, entry) for role, entry in record.inputs.items()}
     try:
@@ -52,14 +61,8 @@ def open_result(folder: str | PathLike[str]) -> SavedResult:
     copies = {role: one for role, (_, one) in found.items() if record.inputs[role].copied and isinstance(one, bytes)}
     lost = [problem for _, one in found.values() if isinstance(one, InputError) for problem in one.problems]
     problems = (*lost, *_table_problems(file.parent, record))
-    result = answer_of(Packed(record, copies))
+    result = answer_of(Packed(record, study, copies))
     return SavedResult(file.parent, study, result, record.time, record.versions, problems, record)
-
-
-def result_file(path: Path) -> Path | None:
-    """The `result.json` that a path names, or that is in the folder that it names."""
-    file = (path if path.name == RESULT_FILE and is_file(path) else path / RESULT_FILE).absolute()
-    return file if is_file(file) else None
 
 
 def _table_problems(folder: Path, record: Record) -> Iterator[Problem]:

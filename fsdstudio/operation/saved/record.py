@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
+from fsdstudio.study.schema import Study
+
 FORMAT = 1
 KIND = "fsdstudio result"
 
@@ -177,7 +179,8 @@ class Record(Part):
 
 @dataclass(frozen=True, eq=False)
 class Packed:
-    """A record, and the content of the inputs that are copied."""
+    """A record, its study, and the content of the inputs that are copied."""
 
     record: Record
+    study: Study
     copies: Mapping[Role, bytes]

@@ -20,7 +20,7 @@ RESTORE = "Restore the folder from a copy, or solve the study again."
 
 def record_text(record: Record) -> str:
     parts = plain(record.model_dump())
-    checksums = {key: _checksum(part) for key, part in parts.items()}
+    checksums = {key: checksum(part) for key, part in parts.items()}
     return _laid_out({"format": FORMAT, "kind": KIND, **parts, "checksums": checksums}) + "\n"
 
 
@@ -37,7 +37,7 @@ def read_record(file: Path) -> Record:
     if not isinstance(checksums, dict):
         raise damaged("it has no checksums")
     for key, part in parts.items():
-        if checksums.get(key) != _checksum(part):
+        if checksums.get(key) != checksum(part):
             raise damaged(f"{key[:40]!r} does not fit its checksum", key)
     try:
         return Record.model_validate(parts)
@@ -51,7 +51,7 @@ def _parsed(text: str, file: Path) -> dict[str, Any]:
     """Without the format and the kind, which are checked before all else."""
     try:
         parts = json.loads(text, object_pairs_hook=_without_repeats)
-        _checksum(parts)
+        checksum(parts)
     except json.JSONDecodeError as cause:
         raise error(f"The file is not whole JSON ({cause.msg}).", RESTORE, Place(str(file), cause.lineno)) from None
     except (RecursionError, ValueError) as cause:
@@ -85,7 +85,7 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, PurePath) else value
 
 
-def _checksum(part: Any) -> str:
+def checksum(part: Any) -> str:
     """Of the values, so that other line ends or indents do not count."""
     return hashlib.sha256(json.dumps(part, separators=(",", ":")).encode()).hexdigest()
 
