@@ -7,7 +7,7 @@ import threading
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Coroutine, Generator, Iterable
+from collections.abc import Callable, Collection, Coroutine, Generator, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 _TICK_S = 0.1
 _ROLL_CALL_S = 0.5
+_MOST_STRANDINGS = 3
 _ORDERS_PER_THREAD = 2
 """One that runs, and one that is ready for when it ends."""
 
@@ -37,6 +38,10 @@ class _Task:
     pieces: dict[str, Future[bytes]] = field(default_factory=dict)
     """Those that a worker has asked for."""
     future: Future[Any] | None = None
+    worker: str | None = None
+    """The one that asked, for which the task is now meant."""
+    sent: float = 0.0
+    strandings: int = 0
 
 
 class Connection:
@@ -47,6 +52,8 @@ class Connection:
         self._patience_s = float(parse_timedelta(dask.config.get("distributed.comm.timeouts.connect")))
         self._client = open_client(address, self._patience_s)
         self._threads = 0
+        self._roll: tuple[float, Collection[str]] = 0.0, ()
+        """When it was last called, and the workers on it."""
         self._heard = self._staffed = time.monotonic()
         self._roll_call = self._in_background(self._call_the_roll())
 
@@ -76,24 +83,40 @@ class Connection:
                     if kind == "done":
                         yield task.number, pickle.loads(content)
                     else:
-                        flying[self._send(task, worker, content)] = task
+                        flying[self._send(task, worker, [*task.pieces, *content])] = task
+                self._rescue(flying)
         finally:
             for reply, task in flying.items():
                 reply.cancel()
                 if task.future:
                     task.future.release()
 
+    def _rescue(self, flying: dict[concurrent.futures.Future[Any], _Task]) -> None:
+        """Dask never gives a new worker a task that was meant for one that has gone, even where it may."""
+        called, workers = self._roll
+        for reply, task in list(flying.items()):
+            if task.worker and task.worker not in workers and task.sent < called and not reply.done():
+                task.strandings += 1
+                if task.strandings > _MOST_STRANDINGS:
+                    raise _dying(task.order, task.worker)
+                reply.cancel()
+                del flying[reply]
+                flying[self._send(task)] = task
+
     def _send(
         self, task: _Task, worker: str | None = None, lacking: Iterable[str] = ()
     ) -> concurrent.futures.Future[Any]:
         """A piece is a task too, and not scattered data, so that it outlives the workers that hold it."""
-        client, contents = self._client, dict(task.order.pieces)
+        client, contents, earlier = self._client, dict(task.order.pieces), task.future
+        task.worker, task.sent, task.pieces = worker, time.monotonic(), {}
+        if earlier:
+            earlier.release()
         where: dict[str, Any] = {"workers": [worker], "allow_other_workers": True} if worker else {}
         try:
             with self._filtering, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 for digest in lacking:
-                    key = f"fsdstudio_piece-{digest}-{self.id}"
+                    key = f"fsdstudio_piece-{digest}-{self.id}-{worker}"
                     task.pieces[digest] = client.submit(bytes, contents[digest], key=key, priority=1, **where)
             arguments = release(), task.order.packed(), *task.pieces.values()
             task.future = client.submit(_entry(), *arguments, key=f"fsdstudio-{uuid.uuid4().hex}", **where)
@@ -106,8 +129,7 @@ class Connection:
         try:
             worker, name, kind, content = reply.result()
         except KilledWorker as failure:
-            message = f"Workers keep dying on {order.subject}, the last at {failure.last_worker.address}."
-            raise error(message, "See their logs: they may need more memory.") from None
+            raise _dying(order, failure.last_worker.address) from None
         except (concurrent.futures.CancelledError, OSError):
             raise self._lost() from None
         except Exception as failure:
@@ -132,7 +154,8 @@ class Connection:
     async def _call_the_roll(self) -> None:
         while True:
             with suppress(OSError):
-                self._threads = sum((await self._client.nthreads()).values())
+                called, workers = time.monotonic(), await self._client.nthreads()
+                self._roll, self._threads = (called, set(workers)), sum(workers.values())
                 self._heard = time.monotonic()
                 if self._threads:
                     self._staffed = self._heard
@@ -167,3 +190,8 @@ async def _awaited(future: Future[Any]) -> Any:
 
 def _is_answer(reply: concurrent.futures.Future[Any]) -> bool:
     return not reply.cancelled() and reply.exception() is None and reply.result()[2] == "done"
+
+
+def _dying(order: Order[Any], worker: str) -> InputError:
+    message = f"Workers keep dying on {order.subject}, the last at {worker}."
+    return error(message, "See their logs: they may need more memory.")

@@ -264,6 +264,7 @@ def test_a_worker_killed_in_a_batch_changes_nothing(cluster, unseen, tmp_path):
 
 def test_a_worker_that_replaces_all_others_midway_finishes_their_scenarios(loopback, unseen):
     cluster, study = loopback.ready(workers=1), many_batches(unseen)
+    # At the first answer, tasks that the worker asked pieces for are still meant for it.
     replace = once(lambda: (cluster.kill_workers(), cluster.add_worker()))
     assert facts(fsdstudio.assess(study, progress=replace, scheduler=cluster.address)) == facts(fsdstudio.assess(study))
     assert tasks_run(cluster) > 0
