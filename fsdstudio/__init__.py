@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fsdstudio.operation.saved.verifying import Verification, verify
     from fsdstudio.operation.siting import site_values
     from fsdstudio.operation.solving import solve
+    from fsdstudio.operation.watch.running import watch
     from fsdstudio.problems import InputError, Problem
     from fsdstudio.report.writing import write_report
     from fsdstudio.study.schema import Study
@@ -50,6 +51,7 @@ __all__ = [
     "solve",
     "solve_robust",
     "verify",
+    "watch",
     "write_report",
 ]
 
@@ -73,6 +75,7 @@ _HOMES = {
     "operation.siting": ("site_values",),
     "operation.solving": ("solve",),
     "report.writing": ("write_report",),
+    "operation.watch.running": ("watch",),
 }
 
 

@@ -1,0 +1,174 @@
+"""Decides when the files that wait may be trusted, and what they change."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from fsdstudio.grid.network import REFUSED
+from fsdstudio.operation.watch.device_changes import ChangeTable, read_changes
+from fsdstudio.operation.watch.failures import problems_of
+from fsdstudio.operation.watch.inbox import Arrival, Inbox, content_of, sha256_of
+from fsdstudio.operation.watch.kinds import suffix_of
+from fsdstudio.operation.watch.memory import Facts, Memory, in_words, time_text
+from fsdstudio.problems import InputError, Kind, Place, Problem, error
+from fsdstudio.study.schema import Study
+from fsdstudio.study.snapshots import dynamics_beside
+from fsdstudio.text_files import holding, recalling
+
+_BRIEFLY_S = 0.3
+_MOST_READ = 20
+"""Of the snapshots in a backlog, which would otherwise use up the newest one's deadline."""
+_MOST_ERRORS = 20
+
+_CUT_SHORT = (
+    "The file lacks its ending, so it is cut short.",
+    "Write it again. A RAW file ends with a line that holds Q.",
+)
+_OVERTAKEN = (
+    "The file was finished after a later snapshot had begun, so it is not known which is the newer.",
+    "Drop the newest snapshot again.",
+)
+_BACKDATED = "The file is dated earlier than the snapshot before it.", "Check that it is the newest."
+_NO_DYNAMICS = "The snapshot before had a DYR of its own, but this has none, so the study's is used.", ""
+
+
+class Intake:
+    def __init__(self, study: Study, inbox: Inbox, memory: Memory, settle_s: float) -> None:
+        self._study, self._inbox, self._memory, self._settle_s = study, inbox, memory, settle_s
+        self._contents: dict[str, bytes | InputError] = {}
+        """The bytes that the snapshot's stamps are of, by hash."""
+
+    def take(self) -> float | None:
+        """If the question has changed, when the last of its inputs arrived, on the monotonic clock."""
+        memory, arrivals = self._memory, sorted(self._inbox.waiting.values(), key=lambda one: one.order)
+        if not arrivals:
+            return self._ask_anew(time.monotonic(), time.time()) if self._release_removed_tables() else None
+        last = max(arrivals, key=lambda one: one.seen_s)
+        if not self._are_whole(arrivals, time.monotonic() - last.seen_s):
+            return None
+        before = memory.snapshot
+        if tables := [one for one in arrivals if one.kind == "table"]:
+            memory.table_warnings = []
+            self._ask_anew(last.seen_s, last.seen_at)
+        for table in tables:
+            self._take_table(table)
+        if networks := self._networks(arrivals):
+            self._ask_anew(last.seen_s, last.seen_at)
+            self._take_networks(networks)
+        if memory.snapshot:
+            self._take_dynamics(memory.snapshot, before, [one.path for one in arrivals])
+        for one in list(self._inbox.waiting.values()):
+            self._inbox.dismiss(one, None if len(arrivals) > _MOST_READ else one.sha256)
+        self._inbox.forget_the_oldest()
+        return self._ask_anew(last.seen_s, last.seen_at) if tables or memory.snapshot is not before else None
+
+    def contents(self, snapshot: Facts) -> dict[Path, bytes | InputError]:
+        """The very bytes that were stamped. After a restart they are read again."""
+        found = {}
+        for stamp in filter(None, (snapshot["stamp"], snapshot["dynamics"])):
+            path = self._inbox.folder / stamp["name"]
+            if stamp["sha256"] not in self._contents and sha256_of(content := content_of(path)) == stamp["sha256"]:
+                self._contents[stamp["sha256"]] = content
+            lost = error("The file is no longer in the inbox as it was.", "Drop a new snapshot.", Place(str(path)))
+            found[path] = self._contents.get(stamp["sha256"], lost)
+        return found
+
+    def _ask_anew(self, seen_s: float, seen_at: float) -> float:
+        self._memory.answered_under, self._memory.arrived_at = "", seen_at
+        return seen_s
+
+    def _are_whole(self, arrivals: list[Arrival], quiet_s: float) -> bool:
+        """A file that shows its own end needs only a moment's quiet. Any other may have a writer that has paused."""
+        if quiet_s >= self._settle_s:
+            return True
+        if quiet_s < _BRIEFLY_S or len(arrivals) > _MOST_READ:
+            return False
+        had_dynamics = self._memory.snapshot and self._memory.snapshot["dynamics"]
+        return all(one.has_ending and not (had_dynamics and one.kind == "network") for one in arrivals)
+
+    def _networks(self, arrivals: list[Arrival]) -> list[Arrival]:
+        """Without a file in a format that is refused, if its case was exported too."""
+        readable = (Path(name) for name in self._inbox.present if suffix_of(name) not in REFUSED)
+        stems = {path.stem for path in readable if suffix_of(path.name) not in (".dyr", ".csv", ".tsv")}
+        current = self._memory.snapshot and Path(self._memory.snapshot["stamp"]["name"]).stem
+        stems &= {current, *(one.path.stem for one in arrivals if suffix_of(one.path.name) not in REFUSED)}
+        networks = (one for one in arrivals if one.kind == "network")
+        return [one for one in networks if not (suffix_of(one.path.name) in REFUSED and one.path.stem in stems)]
+
+    def _take_networks(self, networks: list[Arrival]) -> None:
+        memory, (*older, newest) = self._memory, networks
+        before = memory.snapshot
+        problems = [problem.to_dict() for problem in self._doubts(newest, before, older)]
+        if before and not before["answered"]:
+            memory.log("superseded", file=before["stamp"]["name"], sha256=before["stamp"]["sha256"])
+        for at, one in enumerate(older):
+            sha256 = one.sha256 if len(older) - at <= _MOST_READ else None
+            memory.log("superseded", file=one.path.name, sha256=sha256, arrived_at=time_text(one.seen_at))
+            self._inbox.dismiss(one, sha256)
+        facts = {"stamp": _stamp(newest), "modified_ns": newest.look.modified_ns, "problems": problems}
+        memory.snapshot = facts | {"dynamics": None, "answered": False}
+        self._contents = {newest.sha256: newest.content}
+        self._inbox.dismiss(newest, newest.sha256)
+
+    def _doubts(self, newest: Arrival, before: Facts | None, older: list[Arrival]) -> Iterator[Problem]:
+        def found(kind: Kind, words: tuple[str, str]) -> Problem:
+            return Problem(kind, *words, Place(str(newest.path)))
+
+        if isinstance(newest.content, InputError):
+            yield from newest.content.problems
+        elif newest.has_ending is False:
+            yield found("error", _CUT_SHORT)
+        elif before and (older or before["stamp"]["name"] != newest.path.name) and self._inbox.continues(newest):
+            yield found("error", _OVERTAKEN)
+        if before and newest.look.modified_ns < before["modified_ns"]:
+            yield found("warning", _BACKDATED)
+        if before and before["dynamics"] and not dynamics_beside(newest.path):
+            yield found("warning", _NO_DYNAMICS)
+
+    def _take_dynamics(self, snapshot: Facts, before: Facts | None, arrived: list[Path]) -> None:
+        path = dynamics_beside(self._inbox.folder / snapshot["stamp"]["name"])
+        if path and (snapshot is not before or path in arrived):
+            content, own = content_of(path), snapshot["stamp"]["sha256"]
+            self._contents = {key: one for key, one in self._contents.items() if key == own}
+            self._contents[sha256_of(content)] = content
+            problems = [problem for problem in snapshot["problems"] if problem["message"] != _NO_DYNAMICS[0]]
+            stamp = {"name": path.name, "sha256": sha256_of(content)}
+            self._memory.snapshot = snapshot | {"dynamics": stamp, "problems": problems}
+
+    def _take_table(self, arrival: Arrival) -> None:
+        memory, name = self._memory, arrival.path.name
+        try:
+            with recalling(holding({arrival.path: arrival.content})):
+                table = read_changes(arrival.path, self._study, memory.changes)
+        except Exception as failure:
+            table = ChangeTable({}, frozenset(), problems_of(failure, Place(str(arrival.path))))
+        row = {"file": name, "sha256": arrival.sha256, "arrived_at": time_text(arrival.seen_at)}
+        if errors := [problem.to_dict() for problem in table.problems if problem.kind == "error"]:
+            memory.bad_tables[name] = {"problems": errors[:_MOST_ERRORS], "columns": sorted(table.columns)}
+            memory.log("table_refused", **row, note=in_words(errors[0]))
+        else:
+            for device, values in table.changes.items():
+                memory.changes[device] = memory.changes.get(device, {}) | values
+            memory.bad_tables = {
+                other: bad
+                for other, bad in memory.bad_tables.items()
+                if other != name and not table.gives(bad["columns"] or ["available"], self._study)
+            }
+            memory.table = _stamp(arrival)
+            memory.table_warnings += [problem.to_dict() for problem in table.problems]
+            memory.log("table_applied", **row)
+        self._inbox.dismiss(arrival, arrival.sha256)
+
+    def _release_removed_tables(self) -> bool:
+        removed = [name for name in self._memory.bad_tables if name not in self._inbox.present]
+        for name in removed:
+            del self._memory.bad_tables[name]
+            message = "This table was refused and then removed, so nothing in it counts."
+            warning = Problem("warning", message, "Check the devices' availability.", Place(name))
+            self._memory.table_warnings.append(warning.to_dict())
+            self._memory.log("table_removed", file=name, note=message)
+        return bool(removed)
+
+
+def _stamp(arrival: Arrival) -> Facts:
+    return {"name": arrival.path.name, "sha256": arrival.sha256, "dated_at": time_text(arrival.dated_at)}
