@@ -30,8 +30,10 @@ class Job(QObject):
     cancelled = Signal()
     _posted = Signal(object)
 
-    def __init__(self, work: Callable[["Job"], Any]) -> None:
+    def __init__(self, work: Callable[["Job"], Any], *, lasting: bool = False) -> None:
+        """One that is `lasting` goes on until it is stopped, so nothing should wait for its end."""
         super().__init__()
+        self.lasting = lasting
         self.stop = threading.Event()
         self._work = work
         self._abandoned = False
@@ -98,4 +100,4 @@ def abandon_all(timeout_s: float) -> bool:
 
 
 def any_running() -> bool:
-    return bool(_unfinished)
+    return any(not job.lasting for job in _unfinished)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMenu
 
 from fsdstudio.gui import dialogs, preferences, theme
 from fsdstudio.gui.report_export import export_report
+from fsdstudio.gui.saved.actions import browse_results, save_result
 
 if TYPE_CHECKING:
     from fsdstudio.gui.window import Window
@@ -24,6 +25,7 @@ PAGES = {
     "limits": "Limits",
     "options": "Options",
     "results": "Results",
+    "monitor": "Monitor",
 }
 
 
@@ -36,17 +38,19 @@ class Menus:
 
         self._add(file, "&New study…", window.new_study, Key.New)
         self._add(file, "&Open…", window.browse, Key.Open)
+        self._add(file, "Open a resu&lt…", lambda: browse_results(window), "Ctrl+Shift+O")
         self._add(file, "&Reload", window.reload, "Ctrl+R", "open")
         file.addSeparator()
         self._add(file, "&Save", window.save, Key.Save, "open")
         self._add(file, "Save &as…", window.save_as, "Ctrl+Shift+S", "open")
+        self._add(file, "Sa&ve the result…", lambda: save_result(window.study), "", "current")
         self._add(file, "&Export the commitment…", window.export_commitment, "Ctrl+E", "current")
-        self._add(file, "Export the repor&t…", lambda: export_report(window.study), "Ctrl+Shift+E", "current")
+        self._add(file, "Export the repor&t…", self._export_report, "Ctrl+Shift+E", "any result")
         self._add(file, "Show the study's &folder", lambda: _show(window.study.document.home.file.parent), "", "open")
         file.addSeparator()
         self._add(file, "&Plugins…", window.show_plugins)
         file.addSeparator()
-        self._add(file, "&Close the study", window.close_study, "Ctrl+W", "open")
+        self._add(file, "&Close", window.close_study, "Ctrl+W", "anything")
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
         undo, redo = (
@@ -70,6 +74,7 @@ class Menus:
         self._add(run, "Assess a commitment from a &file…", window.assess_file, "Shift+F5", "idle")
         self._add(run, "&Solve", lambda: window.study.solve(), "F6", "idle")
         self._add(run, "&Cancel", lambda: window.study.runner.cancel(), "Shift+F6", "running")
+        self._add(run, "&Verify the saved result", lambda: window.saved and window.saved.verify(), "F7", "saved")
 
         self._add(about, "Show the &log's folder", lambda: _show(preferences.log_file().parent))
         self._add(about, "&About", self._about)
@@ -84,6 +89,8 @@ class Menus:
             "running": running,
             "current": study is not None and study.run is not None and not study.is_stale and not running,
         }
+        saved = self._window.saved is not None
+        holds |= {"saved": saved, "anything": saved or holds["open"], "any result": saved or holds["current"]}
         for action, condition in self._conditions.items():
             action.setEnabled(holds[condition])
         if study:
@@ -98,6 +105,12 @@ class Menus:
         action.triggered.connect(lambda: do())
         self._conditions[action] = condition
         return action
+
+    def _export_report(self) -> None:
+        if saved := self._window.saved:
+            saved.export_report()
+        else:
+            export_report(self._window.study)
 
     def _show_page(self, key: str) -> None:
         self._window.study.show_page(key)

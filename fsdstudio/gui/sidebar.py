@@ -34,13 +34,13 @@ class Sidebar(QFrame):
         buttons = (self.assess, self.solve, self.cancel)
         self.setLayout(parts.column(heading, self.pages, self._stage, self._bar, *buttons, margin=10))
         self._errors: Mapping[str, int] = {}
-        self._stale = False
+        self._stale = self._alarm = False
         theme.changed().connect(self._mark)
         self._mark()
 
-    def show_marks(self, errors: Mapping[str, int], stale: bool) -> None:
-        if (errors, stale) != (self._errors, self._stale):
-            self._errors, self._stale = errors, stale
+    def show_marks(self, errors: Mapping[str, int], stale: bool, alarm: bool) -> None:
+        if (errors, stale, alarm) != (self._errors, self._stale, self._alarm):
+            self._errors, self._stale, self._alarm = errors, stale, alarm
             self._mark()
 
     def show_activity(self, progress: Progress | None, running: bool) -> None:
@@ -61,6 +61,8 @@ class Sidebar(QFrame):
                 text, icon, tip = f"{name} ({count})", icons.icon("error", now.insecure), f"Errors to mend: {count}"
             elif key == "results" and self._stale:
                 text, icon, tip = f"{name} (stale)", icons.icon("warning", now.unknown), "An input has changed since"
+            elif key == "monitor" and self._alarm:
+                text, icon, tip = f"{name} (alarm)", icons.icon("error", now.insecure), "The watch has no secure answer"
             item = self.pages.item(at)
             item.setText(text)
             item.setIcon(icon)

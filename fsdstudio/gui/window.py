@@ -1,4 +1,4 @@
-"""The main window: the start page or one open study, and the opening, saving and closing of studies."""
+"""The main window: the start page, one open study or a saved result, and the opening, saving and closing of studies."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,6 +8,7 @@ from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget
 
+import fsdstudio
 from fsdstudio.gui import core, dialogs, preferences, recovery
 from fsdstudio.gui.dialogs import Answer
 from fsdstudio.gui.export_names import refuse_own_file
@@ -17,10 +18,12 @@ from fsdstudio.gui.new_study_dialog import NewStudyDialog
 from fsdstudio.gui.plugin_desk import PluginDesk
 from fsdstudio.gui.plugins_dialog import PluginsDialog
 from fsdstudio.gui.start_page import StartPage
+from fsdstudio.operation.saved.names import means_a_result
 from fsdstudio.study.examples import STUDY_FILE
 
 if TYPE_CHECKING:
-    from fsdstudio import Study
+    from fsdstudio import SavedResult, Study
+    from fsdstudio.gui.saved.view import SavedView
     from fsdstudio.gui.workspace import Workspace
     from fsdstudio.study.drafts.draft import Draft, Home
 
@@ -32,6 +35,7 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.workspace: Workspace | None = None
+        self.saved: SavedView | None = None
         self._opening: Job | None = None
         self._once_open: Callable[[], object] = lambda: None
         self.start, self._stack = StartPage(), QStackedWidget()
@@ -61,8 +65,14 @@ class Window(QMainWindow):
             self.open(name)
 
     def open(self, source: str | Path) -> None:
-        if self._may_leave():
+        if means_a_result(Path(source)):
+            self.open_result(Path(source))
+        elif self._may_leave():
             self._open(source)
+
+    def open_result(self, source: Path) -> None:
+        if self._may_leave():
+            self._read(lambda: fsdstudio.open_result(source), lambda: None, "result")
 
     def reload(self) -> None:
         page = self.study.page
@@ -148,7 +158,7 @@ class Window(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         files = _dropped_files(event)
-        if studies := [file for file in files if file.suffix.lower() == ".toml" or (file / STUDY_FILE).is_file()]:
+        if studies := [file for file in files if _can_be_opened(file)]:
             self.open(studies[0])
         else:
             self.new_study(files)
@@ -157,6 +167,10 @@ class Window(QMainWindow):
         if self.workspace is None:
             return True
         self.workspace.finish_typing()
+        if self.workspace.monitor.watcher.is_running:
+            question = "This stops the watch, and no more set-points will be published. Go on?"
+            if dialogs.ask(self, question, Answer.Yes | Answer.Cancel, Answer.Cancel) != Answer.Yes:
+                return False
         if not self.workspace.document.is_modified:
             return True
         question = f"Save the changes to “{self.workspace.document.title}”?"
@@ -184,28 +198,28 @@ class Window(QMainWindow):
 
         self._read(read, then)
 
-    def _read(self, read: Callable[[], "Opened"], then: Callable[[], object]) -> None:
-        def work(_: Job) -> "Opened":
+    def _read(self, read: Callable[[], object], then: Callable[[], object], what: str = "study") -> None:
+        def work(_: Job) -> object:
             core.ready()
             return read()
 
         if self._opening:
             self._opening.abandon()
         self._opening, self._once_open = Job(work), then
-        self._opening.succeeded.connect(self._show_study)
-        self._opening.failed.connect(self._show_failure)
+        self._opening.succeeded.connect(self._show_study if what == "study" else self._show_saved)
+        self._opening.failed.connect(lambda failure: self._show_failure(what, failure))
         self._opening.start()
-        self._show_opening(True)
+        self._show_opening(what)
 
-    def _show_opening(self, opening: bool) -> None:
-        self.start.show_activity("Opening the study…" if opening else "")
+    def _show_opening(self, what: str) -> None:
+        self.start.show_activity(what and f"Opening the {what}…")
         if self.workspace:
-            self.workspace.setEnabled(not opening)  # an edit made now would be lost without a question
+            self.workspace.setEnabled(not what)  # an edit made now would be lost without a question
 
     def _show_study(self, opened: "Opened") -> None:
         from fsdstudio.gui.workspace import Workspace
 
-        self._show_opening(False)
+        self._show_opening("")
         workspace = Workspace(*opened)
         self._drop_workspace()
         self.workspace = workspace
@@ -219,31 +233,48 @@ class Window(QMainWindow):
         self._refresh()
         self._once_open()
 
-    def _show_failure(self, failure: BaseException) -> None:
-        self._show_opening(False)
-        dialogs.show_failure(self, "The study could not be opened", failure)
+    def _show_saved(self, saved: "SavedResult") -> None:
+        from fsdstudio.gui.saved.view import SavedView
+
+        self._show_opening("")
+        self._drop_workspace()
+        self.saved = SavedView(saved)
+        self.saved.close_requested.connect(self.close_study)
+        self._stack.setCurrentIndex(self._stack.addWidget(self.saved))
+        self._refresh()
+
+    def _show_failure(self, what: str, failure: BaseException) -> None:
+        self._show_opening("")
+        dialogs.show_failure(self, f"The {what} could not be opened", failure)
 
     def _take_plugins(self) -> None:
         if self.workspace:
             self.workspace.take_plugins()
 
     def _drop_workspace(self) -> None:
-        if self.workspace:
-            self.workspace.shutdown()
-            self.workspace.document.history.setActive(False)
-            self._stack.removeWidget(self.workspace)
-            self.workspace.deleteLater()
-        self.workspace = None
+        if shown := self.workspace or self.saved:
+            shown.shutdown()
+            if self.workspace:
+                self.workspace.document.history.setActive(False)
+            self._stack.removeWidget(shown)
+            shown.deleteLater()
+        self.workspace = self.saved = None
         self.start.refresh()
         self._refresh()
 
     def _refresh(self) -> None:
         document = self.workspace.document if self.workspace else None
-        self.setWindowTitle(f"{document.title}[*] – FSD Studio" if document else "FSD Studio[*]")
+        shown = document or self.saved
+        self.setWindowTitle(f"{shown.title}[*] – FSD Studio" if shown else "FSD Studio[*]")
         self.setWindowModified(document is not None and document.is_modified)
         self._menus.refresh()
         for dialog in self.findChildren(PluginsDialog, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            dialog.set_running(self.workspace is not None and self.workspace.runner.is_running)
+            study = self.workspace
+            dialog.set_running(study is not None and (study.runner.is_running or study.monitor.watcher.is_running))
+
+
+def _can_be_opened(file: Path) -> bool:
+    return file.suffix.lower() == ".toml" or (file / STUDY_FILE).is_file() or means_a_result(file)
 
 
 def _dropped_files(event: QDropEvent) -> list[Path]:

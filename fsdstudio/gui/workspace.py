@@ -13,6 +13,7 @@ from fsdstudio.gui.editing.options_page import OptionsPage
 from fsdstudio.gui.editing.table_pages import ContingenciesPage, DevicesPage
 from fsdstudio.gui.grid import GridPage
 from fsdstudio.gui.menus import PAGES
+from fsdstudio.gui.monitor import MonitorPage
 from fsdstudio.gui.plotting import ExportButton
 from fsdstudio.gui.problem_list import ProblemList
 from fsdstudio.gui.recovery import Keeper
@@ -48,6 +49,7 @@ class Workspace(QWidget):
         self.grid, self.results, self.running = GridPage(), ResultsPage(), RunPage()
         self.contingencies, self.devices = ContingenciesPage(self.document), DevicesPage(self.document)
         self.limits, self.options = LimitsPage(self.document), OptionsPage(self.document)
+        self.monitor = MonitorPage(self.document)
         self._no_grid = plain.label("Importing the grid…", "muted", wrap=True)
         self._no_grid.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._before_grid = parts.frame(
@@ -75,6 +77,8 @@ class Workspace(QWidget):
         self.document.reviewed.connect(self._refresh)
         self.document.failed.connect(self._show_fault)
         self.problems.chosen.connect(self._reveal)
+        self.monitor.changed.connect(self._refresh)
+        self.monitor.start_requested.connect(self.watch)
         for signal in (self.sidebar.assess.clicked, self.results.assess_requested):
             signal.connect(self.assess)
         for signal in (self.sidebar.solve.clicked, self.results.solve_requested):
@@ -123,8 +127,12 @@ class Workspace(QWidget):
         self.finish_typing()
         self.runner.solve()
 
+    def watch(self) -> None:
+        self.finish_typing()
+        self.monitor.begin()
+
     def shutdown(self) -> None:
-        for part in (self.runner, self.document, self.grid, self.results):
+        for part in (self.runner, self.document, self.grid, self.results, self.monitor):
             part.shutdown()
         self.keeper.release()
 
@@ -139,7 +147,8 @@ class Workspace(QWidget):
         self.sidebar.title.setText(document.title if len(document.title) <= 80 else f"{document.title[:79]}…")
         kept = "Bundled example" if document.is_example else "Saved"
         self.sidebar.state.setText("Unsaved changes" if document.is_modified else kept)
-        self.sidebar.show_marks(Counter(_page_of(one) for one in document.findings if one.is_error), stale)
+        errors = Counter(_page_of(one) for one in document.findings if one.is_error)
+        self.sidebar.show_marks(errors, stale, self.monitor.needs_attention)
         self._show_activity()
         self.problems.show_findings([one for one in document.findings if one.is_error or _page_of(one) == key])
         self.notice.setVisible(bool(document.changed_files))

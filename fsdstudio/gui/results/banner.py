@@ -14,8 +14,13 @@ _STATES = {
     "infeasible": ("✕", "insecure", *VERDICTS["infeasible"]),
     "not_assessed": ("?", "unknown", *VERDICTS["not_assessed"]),
     "stale": ("!", "unknown", "OUT OF DATE", "the inputs have changed"),
+    "unconfirmed": ("!", "insecure", "NOT CONFIRMED", "do not rely on this result"),
     "running": ("…", "muted", "RUNNING", "there is no verdict yet"),
     "failed": ("!", "insecure", "FAILED", "the run gave no verdict"),
+    "bad_input": ("!", "insecure", "BAD INPUT", "there is no verdict"),
+    "pending": ("…", "unknown", "NO CURRENT ANSWER", ""),
+    "alarm": ("!", "insecure", "NO CURRENT ANSWER", "the watch needs attention"),
+    "unwatched": ("–", "muted", "NOT WATCHING", ""),
     "empty": ("–", "muted", "NO RESULT YET", ""),
     "unchanged": ("=", "muted", "nothing is changed yet", ""),
 }

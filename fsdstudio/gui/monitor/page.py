@@ -1,0 +1,124 @@
+"""The current verdict of a watch, its set-points and its history."""
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from fsdstudio.gui import dialogs, parts, plain
+from fsdstudio.gui.document import Document
+from fsdstudio.gui.listing_view import ListingView
+from fsdstudio.gui.monitor.setup_form import SetupForm
+from fsdstudio.gui.monitor.trends import Trends
+from fsdstudio.gui.monitor.watcher import Watcher
+from fsdstudio.gui.plotting import ExportButton, one_line
+from fsdstudio.gui.results.banner import Banner
+from fsdstudio.operation.watch import display
+from fsdstudio.operation.watch.display import Notice, Past
+
+_IDLE = Notice("unwatched", "Choose the folder where snapshots arrive, and one to publish in. Then start the watch.")
+_EDITED = "The watch still has the study as it was at its start. Undo the change, or stop it and start it again."
+_CALM = ("secure", "pending", "unwatched")
+
+
+class MonitorPage(QWidget):
+    changed = Signal()
+    """What the banner says."""
+    start_requested = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.watcher, self.form, self.banner, self.trends = Watcher(document), SetupForm(), Banner(), Trends()
+        self.setpoints, self.history = ListingView("Set-points"), ListingView("History")
+        self.start = parts.button("Start the watch", self.start_requested.emit, "primary")
+        self.stop = parts.button("Stop the watch", self.watcher.stop)
+        self.age, self.age_title = plain.label(role="title"), plain.label()
+        self.setpoints_title, self._history_note = one_line("heading"), one_line("error")
+        self._notice: Notice | None = None
+        self._answer: object = ()
+        self._arrange()
+        self.watcher.changed.connect(self._refresh)
+        self.watcher.failed.connect(self._fail)
+        self.watcher.history.succeeded.connect(self._show_past)
+        self.watcher.history.failed.connect(self._history_note.setText)
+        document.changed.connect(self._refresh)
+        ticker = QTimer(self, interval=250)  # an answer lapses by the clock alone, when nothing else happens
+        ticker.timeout.connect(self._refresh)
+        ticker.start()
+        self._refresh()
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.banner.state not in _CALM
+
+    def begin(self) -> None:
+        if not self.watcher.is_running:
+            with dialogs.reporting(self, "The watch could not start"):
+                self.watcher.start(self.form.choice())
+
+    def shutdown(self) -> None:
+        self.watcher.shutdown()
+
+    def _arrange(self) -> None:
+        for label in (self.age, self.age_title):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        clock = parts.frame("card", parts.column(None, self.age, self.age_title, None, spacing=2, margin=10))
+        clock.setFixedWidth(self.fontMetrics().horizontalAdvance("since the last answer") + 50)
+        self.banner.setMinimumHeight(5 * self.fontMetrics().height() + 16)  # so that the page does not jump
+        verdict = parts.row(self.banner, clock, spacing=10)
+        settings = parts.frame("card", parts.column(self.setpoints_title, self.setpoints, margin=10))
+        middle = parts.row(settings, parts.frame("card", parts.row(self.trends, margin=8)), spacing=10)
+        middle.setStretch(0, 2)
+        middle.setStretch(1, 3)
+        export = ExportButton("history", lambda: self.history.shown.listing)
+        heading = parts.row(plain.label("History", "heading"), self._history_note, export)
+        heading.setStretch(1, 1)
+        past = parts.frame("card", parts.column(heading, self.history, spacing=4, margin=10))
+        top = parts.row(self.form, self.start, self.stop, spacing=14)
+        top.setStretch(0, 1)
+        layout = parts.column(top, verdict, middle, past, spacing=10, margin=16)
+        layout.setStretch(2, 6)
+        layout.setStretch(3, 5)
+        self.setLayout(layout)
+
+    def _now(self) -> Notice:
+        watcher = self.watcher
+        if not watcher.is_running:
+            return _IDLE
+        if watcher.is_stopping:
+            return Notice("unwatched", "The watch is stopping.")
+        if watcher.published is None:
+            return Notice("pending", "The watch is importing the study.")
+        notice = display.notice(watcher.published)
+        return Notice("stale", _EDITED) if watcher.has_other_study and notice.state != "alarm" else notice
+
+    def _refresh(self) -> None:
+        watcher, notice = self.watcher, self._now()
+        text, is_old = display.age(watcher.published) if watcher.published else ("–", False)
+        self.age.setText(text)
+        self.age_title.setText("⚠ too old" if is_old else "since the last answer")
+        parts.restyle(self.age, "role", "alarm" if is_old else "title")
+        parts.restyle(self.age_title, "role", "error" if is_old else "muted")
+        self.form.setEnabled(not watcher.is_running)
+        self.start.setVisible(not watcher.is_running)
+        self.stop.setVisible(watcher.is_running)
+        answer = watcher.published["last_answer"] if watcher.published else None
+        if (notice, answer) == (self._notice, self._answer):
+            return
+        if answer != self._answer:
+            self.setpoints.show_listing(display.setpoints(answer))
+        self._notice, self._answer = notice, answer
+        self.banner.announce(notice.state, notice.detail, notice.cautions, notice.cost, "Cost")
+        self.setpoints.set_stale(notice.state != "secure")
+        titles = {"secure": "Set-points", "infeasible": "Least violating settings, not secure"}
+        otherwise = "Earlier settings, not current" if answer and answer["devices"] else "No set-points"
+        self.setpoints_title.setText(titles.get(notice.state, otherwise))
+        if self.needs_attention:
+            QApplication.alert(self)
+        self.changed.emit()
+
+    def _show_past(self, past: Past) -> None:
+        self._history_note.clear()
+        self.history.show_listing(past.table)
+        self.trends.show_past(past)
+
+    def _fail(self, failure: BaseException) -> None:
+        dialogs.show_failure(self, "The watch is not running", failure)
