@@ -15,7 +15,7 @@ from fsdstudio.operation.cluster.connection import Connection
 from fsdstudio.operation.cluster.orders import Order, Piece, study_pieces, unpacked_study
 from fsdstudio.operation.cluster.worker import importing_a_grid, stop_if_abandoned
 from fsdstudio.operation.plugin_use import plugins_in
-from fsdstudio.operation.preparation import prepare
+from fsdstudio.operation.preparation import pin, prepare
 from fsdstudio.problems import InputError
 from fsdstudio.study.schema import Study
 from fsdstudio.study.spelling import squeezed
@@ -71,9 +71,10 @@ def _solve(pieces: list[Piece], bare: Study, options: Options, plugins: list[Plu
         if extra := {one.name for one in _plugins_of(snapshot, options)} - {one.name for one in plugins}:
             message = f"would use the plugin {min(extra)}, which is not active on this machine."
             raise Unfit(message, "Install it here too, or switch it off there and restart the worker.")
-        with importing_a_grid, suppress(Exception, SystemExit):  # the answer will tell of it
-            prepare(snapshot)
-        found = answer(snapshot, options, progress=stop_if_abandoned)
+    pin(snapshot, files)
+    with importing_a_grid, suppress(Exception, SystemExit):  # the answer will tell of it
+        prepare(snapshot)
+    found = answer(snapshot, options, progress=stop_if_abandoned)
     return found | {"problems": [one for one in found["problems"] if one not in _plugin_warnings()]}
 
 
