@@ -1,5 +1,6 @@
 """The command that writes a report."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,9 +48,10 @@ def report(
             summary = summaries.assessment(found, study)
         terminal.conclude(found, summary)
         lacks = fsdstudio.write_report(study, found, out, tables=tables, progress=terminal.show)
-        terminal.warn(lacks)
+        doubts = [*(replace(one, kind="warning") for one in (saved.problems if saved else ())), *lacks]
+        terminal.warn(doubts)
         facts = found.to_dict() | {"files": list(map(str, files))}
-        facts["problems"] += [problem.to_dict() for problem in lacks]
+        facts["problems"] += [problem.to_dict() for problem in doubts]
         wrote = summaries.plain(f"Wrote {' and '.join(str(one) for one in (out, tables) if one)}.")
         terminal.answer(facts, [*summary, wrote])
         if interrupted:
@@ -58,7 +60,7 @@ def report(
 
 def _saved(source: Path, commitment: Path | None) -> "SavedResult | None":
     """None if the source is a study."""
-    from fsdstudio.operation.saved.folder import result_file
+    from fsdstudio.operation.saved.names import result_file
     from fsdstudio.study.examples import STUDY_FILE
     from fsdstudio.study.study_file import is_file
 

@@ -11,7 +11,8 @@ from fsdstudio.study.examples import examples
 
 def window(
     study: Annotated[
-        str | None, typer.Argument(metavar="[STUDY]", help="A study's folder or TOML file, or a bundled example.")
+        str | None,
+        typer.Argument(metavar="[STUDY]", help="A study's folder or TOML file, a bundled example, or a saved result."),
     ] = None,
 ) -> None:
     """Open the window, as `fsdstudio [STUDY]` alone does."""

@@ -74,7 +74,7 @@ class Menus:
         self._add(run, "Assess a commitment from a &file…", window.assess_file, "Shift+F5", "idle")
         self._add(run, "&Solve", lambda: window.study.solve(), "F6", "idle")
         self._add(run, "&Cancel", lambda: window.study.runner.cancel(), "Shift+F6", "running")
-        self._add(run, "&Verify the saved result", lambda: window.saved and window.saved.verify(), "F7", "saved")
+        self._add(run, "&Verify the saved result", self._verify, "F7", "saved")
 
         self._add(about, "Show the &log's folder", lambda: _show(preferences.log_file().parent))
         self._add(about, "&About", self._about)
@@ -105,6 +105,10 @@ class Menus:
         action.triggered.connect(lambda: do())
         self._conditions[action] = condition
         return action
+
+    def _verify(self) -> None:
+        if saved := self._window.saved:
+            saved.verify()
 
     def _export_report(self) -> None:
         if saved := self._window.saved:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QDialog, QProgressBar
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 import fsdstudio
 from fsdstudio.gui import dialogs, parts, plain, preferences
@@ -14,8 +14,7 @@ from fsdstudio.gui.jobs import Job
 from fsdstudio.problems import error
 
 if TYPE_CHECKING:
-    from fsdstudio import Problem, Progress
-    from fsdstudio.gui.runner import Run
+    from fsdstudio import Assessment, Problem, Progress, Study
     from fsdstudio.gui.workspace import Workspace
 
 _FAILED = "The report could not be exported"
@@ -31,18 +30,18 @@ def export_report(workspace: "Workspace") -> None:
         if workspace.is_stale:
             raise error("The inputs have changed since this result.", "Assess or solve again.")
         refuse_own_file(path, workspace.document.home.stamps)
-        ReportExport(workspace, workspace.run, path).open()
+        ReportExport(workspace, workspace.run.study, workspace.run.outcome, path).open()
 
 
 class ReportExport(QDialog):
     """Shows the progress, and then offers the file. Closing it sooner stops the work."""
 
-    def __init__(self, workspace: "Workspace", run: "Run", path: Path) -> None:
-        super().__init__(workspace)
+    def __init__(self, parent: QWidget, study: "Study", found: "Assessment", path: Path) -> None:
+        super().__init__(parent)
         self.setWindowTitle("Export the report")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(480)
-        self._path, self._workspace = path, workspace
+        self._path, self._parent = path, parent
         self.message, self._bar = plain.label("Beginning…", wrap=True), QProgressBar()
         self._bar.setRange(0, 0)
         self._close, self.open_file = parts.button("Cancel", self.reject), parts.button("&Open", self._show, "primary")
@@ -50,9 +49,7 @@ class ReportExport(QDialog):
         buttons = parts.row(None, self.open_file, self._close)
         self.setLayout(parts.column(self.message, self._bar, buttons, spacing=14, margin=18))
         out, tables = (None, path) if path.suffix.lower() == ".xlsx" else (path, None)
-        job = Job(
-            lambda job: fsdstudio.write_report(run.study, run.outcome, out, tables=tables, progress=job.report_or_stop)
-        )
+        job = Job(lambda job: fsdstudio.write_report(study, found, out, tables=tables, progress=job.report_or_stop))
         job.progressed.connect(self._progressed)
         job.succeeded.connect(self._written)
         job.failed.connect(self._failed)
@@ -71,7 +68,7 @@ class ReportExport(QDialog):
 
     def _failed(self, failure: BaseException) -> None:
         self.reject()
-        dialogs.show_failure(self._workspace, _FAILED, failure)
+        dialogs.show_failure(self._parent, _FAILED, failure)
 
     def _show(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(self._path))

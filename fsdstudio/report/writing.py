@@ -9,8 +9,8 @@ from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.digest import digest
 from fsdstudio.operation.listing_files import is_workbook, write_listing, write_workbook
 from fsdstudio.operation.progress import OnProgress, Tally
-from fsdstudio.operation.saved.folder import RESULT_FILE
 from fsdstudio.operation.saved.inputs import study_of
+from fsdstudio.operation.saved.names import RESULT_FILE
 from fsdstudio.operation.saved.record import Record
 from fsdstudio.operation.saved.saving import record_of
 from fsdstudio.problems import Place, Problem, error

@@ -105,10 +105,13 @@ class ResultsPage(QWidget):
         self.plugins.setVisible(bool(digest.plugins))
         for tab in (self.commitment, self.contingencies, self.what_if, self.region):
             tab.show_digest(digest)
-        self.compare.add(digest, "Solve" if digest.searched else "Assess")
+        self.compare.add(digest, self._kind(digest))
         self.tabs.setTabVisible(self.tabs.indexOf(self.region), bool(self.region.pair))
         self._announce(digest)
         self._body.setCurrentWidget(self.tabs)
+
+    def _kind(self, digest: "Digest") -> str:
+        return "Solve" if digest.searched else "Assess"
 
     def _announce(self, digest: "Digest") -> None:
         found = digest.found

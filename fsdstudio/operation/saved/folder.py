@@ -1,4 +1,4 @@
-"""The files of a result's folder, and how they are replaced together."""
+"""Replaces the files of a result's folder together."""
 
 import hashlib
 import os
@@ -8,20 +8,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from fsdstudio.atomic_write import drafted
+from fsdstudio.operation.saved.names import COPIES, RESULT_FILE
 from fsdstudio.problems import Place, error
-from fsdstudio.study.study_file import is_file
 from fsdstudio.text_files import write_bytes, writing
 
-RESULT_FILE = "result.json"
-COPIES = "result-inputs"
-
 _LONGEST_WAIT_S = 60
-
-
-def result_file(path: Path) -> Path | None:
-    """The `result.json` that a path names, or that is in the folder that it names."""
-    file = (path if path.name == RESULT_FILE and is_file(path) else path / RESULT_FILE).absolute()
-    return file if is_file(file) else None
 
 
 def sha256(content: bytes) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 from fsdstudio.grid.network_copy import is_on_disk, network_copy
 from fsdstudio.operation.basis import Basis
 from fsdstudio.operation.saved.answers import problem_of
-from fsdstudio.operation.saved.folder import COPIES, sha256
+from fsdstudio.operation.saved.folder import sha256
+from fsdstudio.operation.saved.names import COPIES
 from fsdstudio.operation.saved.record import Finding, Input, Role
 from fsdstudio.operation.saved.record_text import RESTORE, plain
 from fsdstudio.problems import InputError, Place, error
@@ -57,10 +58,11 @@ def found_again(folder: Path, role: Role, entry: Input) -> tuple[Path, bytes | I
     what, state = "network" if role == "network" else "dynamic data", "is missing"
     with suppress(OSError, ValueError):
         state = "has changed" if places[-1].exists() else state
+    state += ", so nothing can be simulated or plotted."
     if entry.copied:
-        return copy, error(f"The copy of the {what} {state}.", RESTORE, Place(str(copy)))
-    message = f"The {what} was too large to copy, and {state} since the result was saved."
-    return copy, error(message, "Put the file as it was there, or in the result's folder.", Place(str(places[-1])))
+        return copy, error(f"The copy of the {what} {state}", RESTORE, Place(str(copy)))
+    message = f"The {what} was too large to copy, and {state}"
+    return copy, error(message, "Put the original back, or in the result's folder.", Place(str(places[-1])))
 
 
 def study_fields(study: Study) -> dict[str, Any]:

@@ -10,8 +10,9 @@ from pathlib import Path
 from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.preparation import pin
 from fsdstudio.operation.saved.answers import answer_of
-from fsdstudio.operation.saved.folder import RESULT_FILE, alone_in, lock_file, result_file, sha256
+from fsdstudio.operation.saved.folder import alone_in, lock_file, sha256
 from fsdstudio.operation.saved.inputs import found_again, study_of
+from fsdstudio.operation.saved.names import RESULT_FILE, result_file
 from fsdstudio.operation.saved.record import Packed, Record
 from fsdstudio.operation.saved.record_text import RESTORE, read_record
 from fsdstudio.problems import InputError, Place, Problem, error

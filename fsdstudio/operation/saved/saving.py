@@ -7,8 +7,9 @@ from pathlib import Path
 
 from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.saved.answers import answer_fields
-from fsdstudio.operation.saved.folder import RESULT_FILE, alone_in, remove_other_copies, replace_result, sha256
+from fsdstudio.operation.saved.folder import alone_in, remove_other_copies, replace_result, sha256
 from fsdstudio.operation.saved.inputs import copy_path, inputs_of, study_fields
+from fsdstudio.operation.saved.names import RESULT_FILE
 from fsdstudio.operation.saved.record import KIND, Packed, Record, Table
 from fsdstudio.operation.saved.record_text import RESTORE, record_text
 from fsdstudio.operation.saved.versions import versions

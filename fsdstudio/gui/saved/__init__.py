@@ -1,0 +1,1 @@
+"""Saving a result from the window, and showing one that was saved."""

@@ -1,0 +1,102 @@
+"""A saved result in place of a study: the Results page, under a strip that says what it is and verifies it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+import fsdstudio
+from fsdstudio import Progress, SavedResult, Verification
+from fsdstudio.gui import dialogs, parts, plain
+from fsdstudio.gui.export_names import ask_name
+from fsdstudio.gui.latest import Latest, drop_all
+from fsdstudio.gui.report_export import ReportExport
+from fsdstudio.gui.results import ResultsPage
+from fsdstudio.operation.digest import Digest
+from fsdstudio.operation.saved.wording import conclusion, when
+from fsdstudio.problems import error
+
+_UNVERIFIED = "It tells of the grid as it was then. Verify simulates it afresh, and compares."
+_MOST_LINES = 4
+
+
+class SavedView(QWidget):
+    close_requested = Signal()
+
+    def __init__(self, saved: SavedResult) -> None:
+        super().__init__()
+        self.saved, self.title = saved, f"{saved.study.title or saved.folder.name} (saved result)"
+        self.results, self.requests = SavedPage(), Latest(self)
+        self.heading = plain.label(f"SAVED RESULT of {when(saved.time)}", "heading")
+        self.state = plain.copyable()
+        self.verify_button = parts.button("Verify", self.verify, "primary")
+        source = plain.label(self._origin(), "muted", wrap=True)
+        words = parts.column(self.heading, source, self.state, spacing=2)
+        strip = parts.row(words, self.verify_button, parts.button("Close", self.close_requested.emit), margin=10)
+        strip.setStretch(0, 1)
+        top = parts.row(parts.frame("notice", strip))
+        top.setContentsMargins(14, 12, 14, 0)
+        self.setLayout(layout := parts.column(top, self.results, spacing=0))
+        layout.setStretch(1, 1)
+        self.requests.progressed.connect(self._progressed)
+        self.requests.succeeded.connect(self._verified)
+        self.requests.failed.connect(lambda why: self._say("It cannot be verified.", why.splitlines()))
+        self._say(_UNVERIFIED, [f"⚠ {dialogs.brief(problem)}" for problem in saved.problems])
+        self.results.show_result(saved.study, saved.result)
+
+    def verify(self) -> None:
+        saved = self.saved
+        self.requests.request(lambda job: fsdstudio.verify(saved, progress=job.report_or_stop))
+        self._progressed(Progress("Checking the files"))
+
+    def export_report(self) -> None:
+        if self.results.differences:
+            refusal = error("The result is not confirmed.", "Solve its study again.")
+            dialogs.show_failure(self, "The report could not be exported", refusal)
+        elif path := ask_name(self, "Export the report", str(self.saved.folder / "report"), [".html", ".xlsx"]):
+            ReportExport(self, self.saved.study, self.saved.result, path).open()
+
+    def shutdown(self) -> None:
+        drop_all(self)
+
+    def _origin(self) -> str:
+        study = self.saved.study
+        snapshot = f"snapshot {study.snapshot.name}" if study.snapshot else ""
+        return " · ".join(filter(None, (study.title, snapshot, str(self.saved.folder))))
+
+    def _progressed(self, progress: Progress) -> None:
+        self._say(f"Verifying. {progress.stage}…")
+
+    def _verified(self, found: Verification) -> None:
+        self._say(conclusion(found), found.changes)
+        self.results.set_differences(found.differences)
+
+    def _say(self, lead: str, lines: Sequence[str] = ()) -> None:
+        self.state.setText("\n".join([lead, *_first(lines)]))
+        self.verify_button.setEnabled(not self.requests.busy)
+
+
+class SavedPage(ResultsPage):
+    """It offers no new run, and withdraws a verdict that a fresh simulation does not bear out."""
+
+    differences: Sequence[str] = ()
+
+    def set_differences(self, differences: Sequence[str]) -> None:
+        self.differences = differences
+        self.set_stale(bool(differences))
+
+    def _announce(self, digest: Digest) -> None:
+        super()._announce(digest)
+        if self.differences:
+            self.banner.announce("unconfirmed", "\n".join(_first(self.differences)))
+
+    def _kind(self, digest: Digest) -> str:
+        return "Saved result, opened"
+
+    def _offer_runs(self, offered: bool) -> None:
+        super()._offer_runs(False)
+
+
+def _first(lines: Sequence[str]) -> list[str]:
+    others = len(lines) - _MOST_LINES
+    return [*lines[:_MOST_LINES], *([f"And {others:,} more, which the command fsdstudio verify lists."] if others > 0 else [])]
