@@ -14,7 +14,7 @@ from fsdstudio.solvers.declaration import PYOMO_LOCK, Solver, SolverError
 
 class Options(NamedTuple):
     relative_gap: Annotated[float, Quantity("Share of the cost within which a solution is accepted", signed=False)] = (
-        1e-4
+        1e-6
     )
 
 
