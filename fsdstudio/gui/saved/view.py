@@ -99,4 +99,4 @@ class SavedPage(ResultsPage):
 
 def _first(lines: Sequence[str]) -> list[str]:
     others = len(lines) - _MOST_LINES
-    return [*lines[:_MOST_LINES], *([f"And {others:,} more, which the command fsdstudio verify lists."] if others > 0 else [])]
+    return [*lines[:_MOST_LINES], *([f"And {others:,} more, which the verify command lists."] if others > 0 else [])]
