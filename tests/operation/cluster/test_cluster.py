@@ -236,8 +236,8 @@ def test_cancelling_a_batch_frees_the_workers(cluster, unseen, tmp_path):
     def busy():
         return sum(cluster.on_workers(lambda worker: len(worker.active_threads)).values())
 
-    two_trips(unseen)
-    (file := unseen / "study.toml").write_text(file.read_text() + "[commitment]\ngrid_points = 200\n")
+    two_trips(unseen, duration_s=120)  # 45,000 such runs take minutes
+    (file := unseen / "study.toml").write_text(file.read_text() + "[commitment]\ngrid_points = 150\n")
     study, cancel = fsdstudio.load(unseen), threading.Event()
     options = {"method": "exhaustive", "cancel": cancel, "scheduler": cluster.address}
     with ThreadPoolExecutor() as pool:
