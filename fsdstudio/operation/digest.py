@@ -154,8 +154,10 @@ def _commitment(facts: Facts) -> Listing:
 def _totals(commitment: Listing, facts: Facts) -> str:
     inertia_mws = math.fsum(float(one or 0) for one in commitment.column("inertia_mws"))
     total = "In all: " + (f"{inertia_mws:,.1f} MW·s at " if inertia_mws else "") + f"a cost of {facts['cost']:,.2f}."
-    effort = " The {method} method took {simulations:,} simulations and {seconds:.1f} s."
-    return total + (effort.format(**facts) if "method" in facts else "")
+    if "method" not in facts:
+        return total
+    effort = f"{counted(facts['simulations'], 'simulation')} and {facts['seconds']:.1f} s"
+    return f"{total} The {facts['method']} method took {effort}."
 
 
 def _ranking(runs: list[Facts], tightest: Mapping[str, Facts], binding: list[Facts]) -> Listing:

@@ -20,6 +20,13 @@ _INK, _GREY, _RED = "#0b5a9d", "#707070", "#b3261e"
 _BARE: dict[str, Any] = {"color": _GREY, "linewidth": 0.9}
 _COMMITTED: dict[str, Any] = {"color": _INK, "linewidth": 1.7}
 _WIDTH_IN, _POINTS = 7.2, 8
+_LABEL: dict[str, Any] = {
+    "textcoords": "offset points",
+    "ha": "right",
+    "color": _RED,
+    "fontsize": _POINTS - 1,
+    "bbox": {"facecolor": "white", "linewidth": 0, "pad": 0.8, "alpha": 0.85},
+}
 _BAND_STEPS, _MOST_TRIALS = 240, 500
 
 
@@ -29,7 +36,7 @@ def response_plot(bare: Curves, committed: Curves | None, *, large: bool) -> str
 
 
 def response_figure(bare: Curves, committed: Curves | None, *, large: bool) -> Figure:
-    figure = Figure(figsize=(_WIDTH_IN, 3.9 if large and committed else 2.4 if large else 1.9), layout="constrained")
+    figure = Figure(figsize=(_WIDTH_IN, 3.4 if large and committed else 2.2 if large else 1.75), layout="constrained")
     mosaic = "FR" if not committed else "FR;FP" if large else "FRP"
     panels = figure.subplot_mosaic(mosaic, sharex=True)
     runs = [(bare, _BARE), *([(committed, _COMMITTED)] if committed else [])]
@@ -42,6 +49,7 @@ def response_figure(bare: Curves, committed: Curves | None, *, large: bool) -> F
     if committed:
         _draw_output(panels["P"], committed, each=large)
     panels["F"].set_xlim(0, max(float(run.time_s.max(initial=0)) for run, _ in runs) or 1)
+    panels["F"].xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     for key in mosaic.rpartition(";")[2]:
         panels[key].set_xlabel("Time after the event, s", fontsize=_POINTS)
     return figure
@@ -62,6 +70,7 @@ def path_plot(path: "DataFrame") -> str:
         _dress(axes, title)
         axes.set_xlabel("Simulations so far", fontsize=_POINTS)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    panels[0].yaxis.set_major_formatter(StrMethodFormatter("{x:z,.9g}"))
     if len(secure):
         steps = cheapest.drop_duplicates()
         times = [*secure["simulations"][steps.index], path["simulations"].max()]
@@ -87,9 +96,8 @@ def _draw_limits(axes: Axes, envelopes: Sequence[Envelope]) -> None:
     for limit, gap in gaps.items():
         if gap <= max(min(gaps.values()), 0.25 * (high - low)):
             axes.axhline(limit, color=_RED, linewidth=1, dashes=(4, 2))
-            place: dict[str, Any] = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points"}
-            axes.annotate(f"limit {limit:g}", (1, limit), (0, 2), ha="right", color=_RED, fontsize=_POINTS - 1, **place)
-    axes.margins(y=0.1)
+            axes.annotate(f"limit {limit:g}", (1, limit), (0, 3), xycoords=axes.get_yaxis_transform(), **_LABEL)
+    axes.margins(y=0.12)
 
 
 def _draw_output(axes: Axes, run: Curves, *, each: bool) -> None:
@@ -105,7 +113,7 @@ def _dress(axes: Axes, title: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color("#999999")
     axes.tick_params(labelsize=_POINTS - 0.5, length=2, color="#999999")
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:z,.9g}"))
+    axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
     axes.grid(color="#e6e6e6", linewidth=0.5)
     axes.set_axisbelow(True)
 
