@@ -1,5 +1,6 @@
 """A network as one file that reads back the same, whatever it came from."""
 
+import copy
 import io
 import zipfile
 from pathlib import Path
@@ -19,7 +20,7 @@ def is_on_disk(source: Path | str | Net) -> bool:
 def network_copy(source: Path | str | Net, net: Net) -> tuple[str, bytes]:
     """The file's suffix and content, the same for the same source. `net` is what a source not on disk was read as."""
     if not is_on_disk(source):
-        return ".json", net_json(net).encode()
+        return ".json", net_json(_without_own_controllers(net)).encode()
     if (path := Path(source)).suffix.lower() in READERS:
         return path.suffix.lower(), read_bytes(path)
     buffer = io.BytesIO()
@@ -27,6 +28,16 @@ def network_copy(source: Path | str | Net, net: Net) -> tuple[str, bytes]:
         for file in profile_files(path):
             archive.writestr(zipfile.ZipInfo(file.name), read_bytes(file), zipfile.ZIP_DEFLATED)
     return ".zip", buffer.getvalue()
+
+
+def _without_own_controllers(net: Net) -> Net:
+    """The reader refuses a file that names a user's class, and no controller is ever run. Their rows stay."""
+    if "object" not in net.get("controller", ()):
+        return net
+    kept = [one if type(one).__module__.startswith("pandapower.") else None for one in net.controller["object"]]
+    bare = copy.copy(net)
+    bare.controller = net.controller.assign(object=kept)
+    return bare
 
 
 def net_json(net: Net) -> str:

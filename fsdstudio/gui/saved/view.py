@@ -10,9 +10,11 @@ from fsdstudio import Progress, SavedResult, Verification
 from fsdstudio.gui import dialogs, parts, plain
 from fsdstudio.gui.export_names import ask_name
 from fsdstudio.gui.latest import Latest, drop_all
+from fsdstudio.gui.plotting import ExportButton
 from fsdstudio.gui.report_export import ReportExport
 from fsdstudio.gui.results import ResultsPage
 from fsdstudio.operation.digest import Digest
+from fsdstudio.operation.saved.names import TABLES
 from fsdstudio.operation.saved.wording import conclusion, when
 from fsdstudio.problems import error
 
@@ -38,6 +40,8 @@ class SavedView(QWidget):
         top.setContentsMargins(14, 12, 14, 0)
         self.setLayout(layout := parts.column(top, self.results, spacing=0))
         layout.setStretch(1, 1)
+        for export in self.findChildren(ExportButton):
+            export.own_files = lambda: [str(saved.folder / name) for name in TABLES]
         self.requests.progressed.connect(self._progressed)
         self.requests.succeeded.connect(self._verified)
         self.requests.failed.connect(lambda why: self._say("It cannot be verified.", why.splitlines()))

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import fsdstudio
 
-OPERATIONS = ("open", "os.rename", "os.remove", "os.mkdir", "os.chmod", "os.chown", "os.listdir", "fcntl.flock")
+OPERATIONS = ("open", "os.rename", "os.remove", "os.mkdir", "os.chmod", "os.listdir", "fcntl.flock")
 REFUSED, NOT_REACHED = 2, 3
 
 

@@ -5,8 +5,10 @@ import os
 import shutil
 import sys
 import threading
+import zipfile
 
 import pytest
+from pandapower.control.basic_controller import Controller
 from pandas.testing import assert_frame_equal
 
 import fsdstudio
@@ -103,6 +105,7 @@ def test_a_folder_whose_name_is_not_unicode_is_recorded(own_study, tmp_path):
 def test_a_study_built_in_python_is_saved_with_its_net_as_it_was_solved(tmp_path):
     files = fsdstudio.load("three-bus")
     net = read_network(files.case.network).net
+    type("OwnController", (Controller,), {"__module__": "utility_scripts"})(net)
     study = fsdstudio.Study(
         case={"network": net, "dynamics": str(files.case.dynamics)},
         limits={"f_min_hz": 59},
@@ -123,7 +126,9 @@ def test_a_folder_of_cgmes_profiles_is_saved_as_one_file(tmp_path):
     case.equipment("ACLineSegment", "Line", "AB", r=3, x=30, bch=4e-4)
     case.equipment("EnergyConsumer", "Town", "B", {"p": 50, "q": 10})
     (tmp_path / "profiles").mkdir()
-    study = fsdstudio.new_study(case.save(tmp_path / "profiles"), tmp_path / "study", frequency_hz=50)
+    with zipfile.ZipFile(tmp_path / "profiles" / "delivery.zip", "w") as archive:  # as deep as a folder may be
+        archive.write(case.save(tmp_path), "case.zip")
+    study = fsdstudio.new_study(tmp_path / "profiles", tmp_path / "study", frequency_hz=50)
     step = {"name": "step", "events": [{"kind": "load_step", "bus": 2, "mw": 5}]}
     study = with_case(study, network=tmp_path / "profiles").model_copy(update={"contingencies": [step]})
     reopened(fsdstudio.assess(study), tmp_path / "out")
