@@ -11,6 +11,7 @@ from fsdstudio.grid.formats.raw import read_raw
 from fsdstudio.grid.formats.ucte import read_ucte
 from fsdstudio.grid.network_data import Net, Network
 from fsdstudio.problems import Place, error
+from fsdstudio.size_limits import BUSES
 from fsdstudio.text_files import files_in
 
 __all__ = ["READERS", "REFUSED", "Network", "from_pandapower", "read_network"]
@@ -36,6 +37,12 @@ REFUSED = {
 
 def read_network(source: Path | str | Net) -> Network:
     """Read a file by its suffix, a folder of CGMES profiles or `pandapower:NAME`, or copy a pandapower net."""
+    network = _read(source)
+    BUSES.check(len(network.net.bus), Place(network.file))
+    return network
+
+
+def _read(source: Path | str | Net) -> Network:
     if not isinstance(source, Path | str):
         return from_pandapower(source)
     path = Path(source)

@@ -18,6 +18,7 @@ from fsdstudio.operation.siting import site_values
 from fsdstudio.simulation.scenario import Floats
 from fsdstudio.simulation.verdicts import METRICS, SIGNS
 from fsdstudio.study.schema import Study
+from fsdstudio.study.spelling import as_seen
 
 _ENOUGH_COORDINATES = 0.7
 _TRANSFORMER_LENGTH = 0.35
@@ -65,6 +66,7 @@ def network_map(study: Study) -> NetworkMap:
     given = np.array([bus.position or (np.nan, np.nan) for bus in grid.buses], float)
     own = len({bus.position for bus in grid.buses} - {None}) > 1 and np.isfinite(given).mean() >= _ENOUGH_COORDINATES
     devices = {device.name: device.bus for device in study.devices}
+    tripped = {as_seen(name): bus for name, bus in devices.items()}
     return NetworkMap(
         buses=grid.buses,
         places=fill_in(given, _pairs(links)) if own else _laid_out(len(index), tuple(links.items())),
@@ -76,7 +78,9 @@ def network_map(study: Study) -> NetworkMap:
             one.name: frozenset(
                 bus
                 for event in one.events
-                for bus in ((devices[event.id or ""],) if event.kind == "trip_device" else (event.bus, event.to_bus))
+                for bus in (
+                    (tripped[as_seen(event.id or "")],) if event.kind == "trip_device" else (event.bus, event.to_bus)
+                )
                 if bus is not None
             )
             for one in study.contingencies

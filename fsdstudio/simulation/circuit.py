@@ -73,7 +73,10 @@ class Circuit:
     def voltage_change(self, currents: Complexes) -> Complexes:
         """What these currents into the nodes do to the voltages of the intact grid, with every state held."""
         matrix, _ = self._matrix(self._closed)
-        change: Complexes = splu(matrix).solve(np.pad(currents, (0, len(self.meters)))[self._unknown])
+        try:
+            change: Complexes = splu(matrix).solve(np.pad(currents, (0, len(self.meters)))[self._unknown])
+        except RuntimeError:  # it is singular
+            return np.full(self.nodes, np.nan, complex)
         return change[self._position][: self.nodes]
 
     def distances(self, nodes: Sequence[int]) -> NDArray[np.float64]:

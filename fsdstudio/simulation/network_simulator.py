@@ -14,7 +14,9 @@ from fsdstudio.simulation.circuit import Circuit, Complexes
 from fsdstudio.simulation.culprits import Rerun
 from fsdstudio.simulation.lanes import LANES
 from fsdstudio.simulation.layout import Layout
+from fsdstudio.simulation.overflow import overflow_located
 from fsdstudio.simulation.playback import Playback
+from fsdstudio.simulation.run_size import RunSize
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario, Settings
 from fsdstudio.simulation.step_size import choose_step_s
 from fsdstudio.simulation.system import System
@@ -31,10 +33,12 @@ class NetworkSimulator:
         self._system = system
         self._threads = threads or thread_count()
         self._circuit = Circuit(system.grid, system.elements)
-        self.step_s = choose_step_s(study, system, self._circuit)
+        with overflow_located(study, system):
+            self.step_s = choose_step_s(study, system, self._circuit)
+            self._size = RunSize(study, system, self._circuit.nodes, self.step_s)
+            self._layout = Layout(study, system, self._circuit, self.step_s)
         self.generation_mw = sum(abs(unit.power_mva.real) for unit in system.grid.units)
         self._duration_s = study.simulation.duration_s
-        self._layout = Layout(study, system, self._circuit, self.step_s)
 
     @cached_property
     def channels(self) -> dict[str, Channel]:
@@ -69,6 +73,7 @@ class NetworkSimulator:
             members = [scenarios[index] for index in indices]
             last_event = self._last_event(members[0])
             steps = self._steps(duration_s) if duration_s else last_event + self._steps(self._duration_s)
+            self._size.check_traces(steps, len(chosen))
             case, settled_from = (self._system, self._circuit, self._layout), min(last_event, steps - 1)
             found = Batch(*case, members, chosen, self.step_s, steps).run(stop, settled_from)
             for k in (k for k, outcome in enumerate(found) if outcome.diverged and self._system.plugged_in):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from fsdstudio.problems import Problem
+from fsdstudio.size_limits import CONTINGENCIES
 from fsdstudio.study.schema import EVENT_NEEDS, Contingency, Event
 from fsdstudio.study.spelling import squeezed, suggestion
 from fsdstudio.study.tables import Column, Row, read_table
@@ -29,7 +30,7 @@ _FOR_SOME_KINDS = ("to_bus", "mw", "pu", "duration_s")
 
 def read_contingencies(path: Path) -> tuple[tuple[Contingency, ...], list[Problem]]:
     """The contingencies made of the valid rows, and every problem in the table."""
-    table = read_table(path, COLUMNS, "contingencies")
+    table = read_table(path, COLUMNS, "contingencies", CONTINGENCIES)
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in table.rows:
         # An accent may be stored with its letter or after it, and looks the same.

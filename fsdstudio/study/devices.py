@@ -6,6 +6,7 @@ from pathlib import Path
 from fsdstudio.models.declaration import Model
 from fsdstudio.problems import Problem
 from fsdstudio.registry import storage_controls, whereabouts
+from fsdstudio.size_limits import DEVICES
 from fsdstudio.study.schema import Device
 from fsdstudio.study.spelling import squeezed, suggestion
 from fsdstudio.study.tables import Column, Row, read_table
@@ -25,7 +26,6 @@ COLUMNS = (
     Column("speed_of"),
 )
 _OWN = {column.name for column in COLUMNS}
-_SUMMARIES = {"total", "totals", "subtotal", "grandtotal", "sum", "average"}
 
 
 def device_columns(controls: Iterable[Model] | None = None) -> tuple[Column, ...]:
@@ -44,19 +44,18 @@ def control_named(typed: str) -> Model | None:
 def read_devices(path: Path) -> tuple[tuple[Device, ...], list[Problem]]:
     """The valid devices, and every problem in the table. A plugin that no row names has no say in how it is read."""
     controls = [control for control in storage_controls().values() if not control.plugin]
-    table = read_table(path, device_columns(controls), "devices")
+    table = read_table(path, device_columns(controls), "devices", DEVICES)
     named = (control_named(str(row.values.get("control", ""))) for row in table.rows)
     if plugged_in := [control for control in named if control and control.plugin]:
         table = read_table(path, device_columns([*controls, *dict.fromkeys(plugged_in)]), "devices")
     table.reject_repeats("name", "Give each device a name of its own.")
+    table.reject_summaries("device")
     devices = [_device(row) for row in table.rows]
     return tuple(filter(None, devices)), table.problems
 
 
 def _device(row: Row) -> Device | None:
     values: dict[str, object] = {name: value for name, value in row.values.items() if name in _OWN}
-    if squeezed(str(values.get("name", ""))) in _SUMMARIES:
-        row.reject("name", "marks a summary row, not a device.", "Remove the row, or rename the device.")
     typed = str(values.get("control", ""))
     if control := control_named(typed):
         values |= {"control": control.name, "parameters": _parameters(row, control)}

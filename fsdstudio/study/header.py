@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from fsdstudio.problems import Place, Problem, error
 from fsdstudio.study.cells import as_text
@@ -32,13 +33,14 @@ class Header:
     columns: dict[int, Column]
     """Those that it names, by position."""
 
-    @property
+    @cached_property
     def headings(self) -> list[str]:
         return [as_text(cell) for cell in self.sheet.rows[self.line]]
 
     def is_repeated_by(self, cells: Sequence[Cell]) -> bool:
         """As where two exports were joined."""
-        return [squeezed(as_text(cell)) for cell in cells] == [squeezed(heading) for heading in self.headings]
+        pairs = zip(cells, self.headings, strict=False)
+        return len(cells) == len(self.headings) and all(squeezed(as_text(a)) == squeezed(b) for a, b in pairs)
 
 
 def find_header(sheets: Sequence[Sheet], columns: Sequence[Column], title: str, file: str) -> Header:
@@ -50,12 +52,14 @@ def find_header(sheets: Sequence[Sheet], columns: Sequence[Column], title: str, 
         return len(header.columns) > 1 and required <= set(header.columns.values())
 
     def best_in(sheet: Sheet) -> Header:
-        rows = [
-            Header(sheet, line, {at: known[key] for at, c in enumerate(row) if (key := squeezed(as_text(c))) in known})
-            for line, row in sheet.rows.items()
-        ]
-        fullest = max(rows, key=lambda header: len(header.columns), default=Header(sheet, 0, {}))
-        return next(filter(is_complete, rows), fullest)
+        fullest = Header(sheet, 0, {})
+        for line, row in sheet.rows.items():
+            found = {at: known[key] for at, cell in enumerate(row) if (key := squeezed(as_text(cell))) in known}
+            if is_complete(header := Header(sheet, line, found)):
+                return header
+            if len(found) > len(fullest.columns):
+                fullest = header
+        return fullest
 
     named = [sheet for sheet in sheets if sheet.title and squeezed(sheet.title) == squeezed(title)]
     headers = [header for sheet in named or sheets if (header := best_in(sheet)).columns]

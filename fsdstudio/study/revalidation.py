@@ -5,6 +5,7 @@ from collections import Counter
 from pydantic import ValidationError
 
 from fsdstudio.problems import InputError, Problem, raise_errors
+from fsdstudio.size_limits import CONTINGENCIES, DEVICES
 from fsdstudio.study.schema import Study
 
 
@@ -12,6 +13,8 @@ def revalidated(study: Study) -> Study:
     """A copy in which every value has its proper type."""
     if not isinstance(study, Study):
         raise TypeError(f"A Study is needed, as fsdstudio.load returns, and not a {type(study).__name__}.")
+    DEVICES.check(len(study.devices), study.place_of("tables.devices"))
+    CONTINGENCIES.check(len(study.contingencies), study.place_of("tables.contingencies"))
     try:
         valid = Study.model_validate(study)
     except ValidationError as failure:

@@ -12,6 +12,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from fsdstudio.problems import Place, Problem
+from fsdstudio.size_limits import (
+    LARGEST_OFFER,
+    LONGEST_RUN_S,
+    LONGEST_WINDOW_S,
+    MOST_POINTS,
+    SHORTEST_STEP_S,
+    SHORTEST_WINDOW_S,
+)
 from fsdstudio.study.spelling import suggestion
 from fsdstudio.study.validation import BusNumber, Count, Name, NotNegative, Number, Objection, Positive
 
@@ -86,7 +94,7 @@ class _Band(Frozen):
 
 
 class Limits(_Band):
-    rocof_window_s: Positive = 0.5
+    rocof_window_s: Annotated[Positive, Field(ge=SHORTEST_WINDOW_S, le=LONGEST_WINDOW_S)] = 0.5
     monitored_buses: tuple[BusNumber, ...] | None = None
     """None is all."""
 
@@ -111,8 +119,8 @@ class LoadShares(Frozen):
 
 class Simulation(Frozen):
     model: Literal["network", "uniform"] = "network"
-    duration_s: Positive = 20.0
-    step_s: Positive | None = None
+    duration_s: Annotated[Positive, Field(le=LONGEST_RUN_S)] = 20.0
+    step_s: Annotated[Positive, Field(ge=SHORTEST_STEP_S, le=LONGEST_WINDOW_S)] | None = None
     load_model: LoadShares = LoadShares(impedance=1.0)
     load_damping: NotNegative = 0.0
     """Per cent of active load lost for each per cent that its bus's frequency falls."""
@@ -151,7 +159,7 @@ class Search(Frozen):
     solver_options: Mapping[str, Number] = {}
     """Those that `solver` declares. Another solver, named when solving, takes its own defaults."""
     time_limit_s: Positive | None = None
-    segments: Count = 5
+    segments: Annotated[Count, Field(le=MOST_POINTS)] = 5
     """Z, at least 1."""
     shrink: Annotated[Positive, Field(le=1)] = 0.5
     """α of equation (7), above 0 and at most 1."""
@@ -161,7 +169,7 @@ class Search(Frozen):
     inner_loops: Count = 25
     tightening_growth: Annotated[Positive, Field(ge=1)] = 1.0
     """η, by which β grows while a violation is small. 1 is a fixed β."""
-    sensitivity_times: Annotated[Count, Field(ge=3)] = 10
+    sensitivity_times: Annotated[Count, Field(ge=3, le=MOST_POINTS)] = 10
     """T"""
     bus_clusters: Count | None = None
     """R′. None is every bus that has a device."""
@@ -169,7 +177,7 @@ class Search(Frozen):
     """E′. None is every contingency."""
     reactive_sensitivity: bool = False
     """Whether to measure G."""
-    grid_points: Annotated[Count, Field(ge=2)] = 21
+    grid_points: Annotated[Count, Field(ge=2, le=MOST_POINTS)] = 21
     """For each device, in an exhaustive search."""
 
 
@@ -197,6 +205,13 @@ class Device(Frozen):
     parameters: Mapping[str, float] = {}
     """The control's parameters that differ from its defaults."""
     place: Place = Place()
+
+    @field_validator("p_min_mw", "p_max_mw", "setting_max", "price", "energy_mwh", "voltage_gain_pu", "rating_mva")
+    @classmethod
+    def _far_from_overflow(cls, value: float | None) -> float | None:
+        if value is not None and abs(value) > LARGEST_OFFER:
+            raise Objection("is beyond any real device", f"Give at most {LARGEST_OFFER:g}, and check the unit.")
+        return value
 
     @field_validator("p_max_mw", "setting_max")
     @classmethod

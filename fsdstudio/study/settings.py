@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fsdstudio.problems import Place, Problem, raise_errors
 from fsdstudio.study.schema import Device, Study
-from fsdstudio.study.spelling import suggestion
+from fsdstudio.study.spelling import as_seen, suggestion
 from fsdstudio.study.tables import Column, read_table
 from fsdstudio.study.validation import shown
 
@@ -18,7 +18,9 @@ def read_commitment(path: Path | str, study: Study) -> dict[str, float]:
     """The settings in a CSV or XLSX file, as `check_settings` gives them."""
     table = read_table(Path(path), COLUMNS, "commitment")
     table.reject_repeats("name", "Give each device one row.")
-    entries = [(str(row.values["name"]), row.values["setting"], row.place) for row in table.rows if row.is_valid]
+    names = {as_seen(device.name): device.name for device in study.devices}
+    typed = [(str(row.values["name"]), row.values["setting"], row.place) for row in table.rows if row.is_valid]
+    entries = [(names.get(as_seen(name), name), setting, place) for name, setting, place in typed]
     return _checked(entries, study, table.problems)
 
 

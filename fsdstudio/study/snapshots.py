@@ -101,6 +101,7 @@ def _from_table(base: Study, path: Path) -> Snapshots:
         remedy = "Head a column load_scale or units_out."
         raise error("The table has no column that changes the study.", remedy, Place(str(path)))
     table.reject_repeats("name", "Give each snapshot a name of its own.")
+    table.reject_summaries("snapshot", unless=["average"])
     given = {row.values.get("name") for row in table.rows}
     makers: dict[str, Callable[[], Study]] = {}
     for row in table.rows:

@@ -19,6 +19,11 @@ def squeezed(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
+def as_seen(name: str) -> str:
+    """One form for names that look the same: an accent may follow its letter, and a space may be a no-break one."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
 def meant(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = None) -> str | None:
     """The known name of which `name` is a misspelling, or a short form such as `delay` for `delay_s`.
 

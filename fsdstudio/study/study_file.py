@@ -4,10 +4,13 @@ import os
 import re
 import tomllib
 from collections.abc import Collection, Mapping
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from fsdstudio.problems import Kind, Place, Problem, error
+from fsdstudio.size_limits import MB, STUDY_FILE_MB
+from fsdstudio.study.interim import own_name
 from fsdstudio.study.schema import Case, Limits, Search, Simulation
 from fsdstudio.study.spelling import LIMIT_SYNONYMS, listed, meant
 from fsdstudio.study.validation import M, shown, validate
@@ -35,10 +38,12 @@ class StudyFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         data, place = read_bytes(path), Place(str(path))
+        STUDY_FILE_MB.check(len(data) / MB, place)
         # Text copied from a web page has no-break spaces, which TOML allows in strings alone.
         self.text = re.sub(r"(?m)^[^\"'\n]+", lambda bare: bare[0].replace("\u00a0", " "), decode(data, place))
         self.problems = encoding_doubts(data, place)
         self.lines = _key_lines(self.text)
+        _refuse_newer_format(self.text, path)
         self._document = _parse(self.text, path)
         self._check_format()
         self._check_keys("", self._document, _TOP)
@@ -76,9 +81,13 @@ class StudyFile:
             self.report(key, f"{key.partition('.')[2]} = {shown(name)} is not a file's name.", remedy)
             return None
         path = self.path.parent / name.strip().replace("\\", "/")
+        if own_name(name) != name:
+            message = f"A save was cut short, so the study reads this copy and not {own_name(name)}."
+            self.report(key, message, "Nothing is lost. Open the study in the window and save it.", "warning")
         if is_file(path) or (or_folder and os.path.isdir(path)):  # noqa: PTH112 (Path.is_dir can raise)
             return path
-        self.report(key, f"The file {path} does not exist.", "Give its path from the study file's folder.")
+        found = "is a folder, a pipe or a device" if os.path.exists(path) else "does not exist"  # noqa: PTH110
+        self.report(key, f"The file {path} {found}.", "Give its path from the study file's folder.")
         return None
 
     def _place(self, key: str) -> Place:
@@ -86,9 +95,6 @@ class StudyFile:
 
     def _check_format(self) -> None:
         number = self._document.get("format")
-        if isinstance(number, int | float) and number > FORMAT:
-            message = f"The study has format {number}, and this version reads format {FORMAT}."
-            raise error(message, "Install a newer FSD Studio.", self._place("format"))
         if str(number) not in (f"{FORMAT}", f"{FORMAT}.0"):
             found = "is missing" if number is None else f"= {shown(number)} is not known"
             self.report("format", f"format {found}.", f"Write format = {FORMAT} on the first line.")
@@ -127,9 +133,20 @@ def _stray_key(value: object) -> str | None:
     return next(filter(None, map(_stray_key, value)), None) if isinstance(value, list) else None
 
 
+def _refuse_newer_format(text: str, path: Path) -> None:
+    """Before parsing, since a newer format may use a newer TOML too."""
+    for line, content in enumerate(takewhile(lambda one: not one.lstrip().startswith("["), text.split("\n")), start=1):
+        found = re.match(r"""\s*["']?format["']?\s*=\s*["'+]?([0-9]+(\.[0-9]+)?)""", content)
+        if found and float(found[1]) > FORMAT:
+            message = f"The study has format {found[1]:.20}, and this version reads format {FORMAT}."
+            raise error(message, "Install a newer FSD Studio.", Place(str(path), line))
+
+
 def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
+    except RecursionError:
+        raise error("The file nests brackets too deeply.", "Remove them.", Place(str(path))) from None
     except ValueError as cause:
         line = re.search(r"at line (\d+)", str(cause))
         place = Place(str(path), int(line[1]) if line else text.rstrip().count("\n") + 1)

@@ -3,19 +3,23 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from fsdstudio.problems import InputError, Kind, Place, Problem
+from fsdstudio.size_limits import SizeLimit
 from fsdstudio.study.cells import Value, as_text, as_value, decimal_marks, guarded, has_two_readings
 from fsdstudio.study.header import Column, Header, find_header, header_problems
 from fsdstudio.study.sheets import Cell, read_sheets
+from fsdstudio.study.spelling import as_seen, squeezed
 from fsdstudio.study.validation import M, Objection, shown, validate
 from fsdstudio.text_files import write_text
 
 __all__ = ["Column", "Row", "Table", "csv_text", "is_comment", "read_table", "write_csv"]
+
+_SUMMARIES = {"total", "totals", "subtotal", "grandtotal", "sum", "average"}
 
 
 @dataclass
@@ -67,16 +71,29 @@ class Table:
     def reject_repeats(self, column: str, remedy: str) -> None:
         first: dict[Value, Row] = {}
         for row in self.rows:
-            if (value := row.values.get(column)) is not None and first.setdefault(value, row) is not row:
-                row.reject(column, f"= {shown(value)} is also on line {first[value].place.line}.", remedy)
+            if (value := row.values.get(column)) is None:
+                continue
+            if (other := first.setdefault(as_seen(value) if isinstance(value, str) else value, row)) is not row:
+                row.reject(column, f"= {shown(value)} is also on line {other.place.line}.", remedy)
+
+    def reject_summaries(self, noun: str, *, unless: Collection[str] = ()) -> None:
+        """A row of totals would pass for one more of the others."""
+        for row in self.rows:
+            if squeezed(str(row.values.get("name", ""))) in _SUMMARIES.difference(unless):
+                row.reject("name", f"marks a summary row, not a {noun}.", f"Remove the row, or rename the {noun}.")
 
 
-def read_table(path: Path, columns: Sequence[Column], title: str = "") -> Table:
-    """Read `columns` from a file, never raising for bad input. `title` names the sheet where a workbook has several."""
+def read_table(path: Path, columns: Sequence[Column], title: str = "", names: SizeLimit | None = None) -> Table:
+    """Read `columns` from a file, never raising for bad input.
+
+    `title` names the sheet where a workbook has several. `names` limits the different values in the column `name`.
+    """
     file = str(path)
     try:
         sheets, problems = read_sheets(path)
         header = find_header(sheets, columns, title, file)
+        if names:
+            names.check(_name_count(header), Place(file))
     except InputError as failure:
         return Table([], list(failure.problems))
     problems += [*header_problems(header, columns, file), *_hidden_rows(header, file)]
@@ -98,6 +115,12 @@ def read_table(path: Path, columns: Sequence[Column], title: str = "") -> Table:
         if _starts_with_hash(cells):
             row.report("The row starts with # but is read like any other.", "Delete it to leave it out.", "warning")
     return Table(rows, problems)
+
+
+def _name_count(header: Header) -> int:
+    body = [cells for line, cells in header.sheet.rows.items() if line > header.line and not is_comment(cells)]
+    named = [at for at, column in header.columns.items() if column.name == "name"]
+    return len({cells[at] for cells in body for at in named if at < len(cells)})
 
 
 def _starts_with_hash(cells: Sequence[Cell]) -> bool:

@@ -1,16 +1,21 @@
 """Finds what an event acts on."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from fsdstudio.grid.operating_point import Branch, Bus, Grid, Load, Unit
 from fsdstudio.problems import InputError, Place, Problem, error
 from fsdstudio.study.schema import Device, Event, Study
-from fsdstudio.study.spelling import listed, suggestion
+from fsdstudio.study.spelling import as_seen, listed, suggestion
 
 Target = Unit | Branch | Load | Device | Bus
 Equipment = TypeVar("Equipment", Unit, Branch, Load)
+T = TypeVar("T")
+
+_indices: WeakKeyDictionary[Grid, dict[int, list[Target]]] = WeakKeyDictionary()
 
 
 def target(event: Event, study: Study, grid: Grid) -> Target:
@@ -21,13 +26,28 @@ def target(event: Event, study: Study, grid: Grid) -> Target:
     if event.kind in ("load_step", "bus_fault"):
         return bus
     if event.kind == "trip_load":
-        loads = [load for load in grid.loads if load.bus == bus.number]
+        loads = _at_bus(grid, Load, bus.number)
         return _one(loads, "load", f"at bus {bus.number}", event)
     if event.kind == "trip_branch":
         ends = {bus.number, _bus(event.to_bus, grid, event.place).number}
-        branches = [branch for branch in grid.branches if len(ends) == 2 and ends <= set(branch.buses)]
+        branches = [one for one in _at_bus(grid, Branch, bus.number) if len(ends) == 2 and ends <= set(one.buses)]
         return _one(branches, "branch", f"between buses {event.bus} and {event.to_bus}", event)
     return _unit(event, grid)
+
+
+def _at_bus(grid: Grid, kind: type[T], number: int | None) -> list[T]:
+    """From an index, since a planner's list may trip every branch of a large grid."""
+    if grid not in _indices:
+        index = defaultdict(list)
+        placed: list[tuple[Target, Collection[int]]] = [(bus, [bus.number]) for bus in grid.buses]
+        placed += [(branch, set(branch.buses)) for branch in grid.branches]
+        placed += [(load, [load.bus]) for load in grid.loads]
+        placed += [(unit, [unit.bus]) for unit in grid.units]
+        for element, numbers in placed:
+            for at in numbers:
+                index[at].append(element)
+        _indices[grid] = index
+    return [] if number is None else [one for one in _indices[grid].get(number, ()) if isinstance(one, kind)]
 
 
 def absent_bus(number: int | None, place: Place) -> Problem:
@@ -35,8 +55,8 @@ def absent_bus(number: int | None, place: Place) -> Problem:
 
 
 def _bus(number: int | None, grid: Grid, place: Place) -> Bus:
-    if bus := next((bus for bus in grid.buses if bus.number == number), None):
-        return bus
+    if buses := _at_bus(grid, Bus, number):
+        return buses[0]
     raise InputError([absent_bus(number, place)])
 
 
@@ -62,7 +82,7 @@ def _one(candidates: Sequence[Equipment], noun: str, where: str, event: Event) -
 
 
 def _unit(event: Event, grid: Grid) -> Unit:
-    running = [unit for unit in grid.units if unit.bus == event.bus]
+    running = _at_bus(grid, Unit, event.bus)
     idle = {plain_id(identifier) for bus, identifier in grid.idle_units if bus == event.bus}
     if event.id is not None and plain_id(event.id) in idle - {plain_id(unit.id) for unit in running}:
         raise error(
@@ -76,7 +96,8 @@ def _unit(event: Event, grid: Grid) -> Unit:
 def _device(event: Event, study: Study) -> Device:
     devices = {device.name: device for device in study.devices}
     name = event.id or ""
-    if (device := devices.get(name)) is None:
+    alike = (device for device in study.devices if as_seen(device.name) == as_seen(name))
+    if (device := devices.get(name) or next(alike, None)) is None:
         raise error(f"There is no device {name!r}.", suggestion(name, devices), event.place)
     if event.bus not in (None, device.bus):
         raise error(

@@ -65,7 +65,7 @@ def test_a_limit_that_does_not_fit_the_nominal_frequency_is_refused(tmp_path, li
     ("files", "words"),
     [
         ({"study": f"{STUDY}monitored_buses = [101, 7]"}, "no bus 7"),
-        ({"study": f"{STUDY}rocof_window_s = 500"}, "longer than the run"),
+        ({"study": f"{STUDY}rocof_window_s = 50"}, "longer than the run"),
         ({"study": STUDY.replace("[case]", "[case]\nfrequency_hz = 50")}, "runs at 60 Hz"),
         ({"bus_limits": "bus,f_min_hz\n7,59"}, "no bus 7"),
         ({"bus_limits": "bus,f_min_hz\n101,49"}, "does not fit"),

@@ -212,3 +212,9 @@ def test_a_network_may_be_a_folder_of_files(tmp_path):
     (tmp_path / "study.toml").write_text('format = 1\n[case]\nnetwork = "profiles"\n[limits]\nf_min_hz = 49.5\n')
     study, problems = read_study(tmp_path)
     assert (study.case.network, list(problems)) == (tmp_path / "profiles", [])
+
+
+@pytest.mark.parametrize("start", ["format = 2", 'format = "2"', "# New\nformat = 1.5"])
+def test_a_newer_format_is_refused_before_its_syntax(tmp_path, start):
+    (problem,) = read(tmp_path, study=f"{start}\ntitel = 1\n[limits]\nnewer := syntax\n")[1]
+    assert (problem.remedy, problem.place.line) == ("Install a newer FSD Studio.", start.count("\n") + 1)

@@ -7,7 +7,10 @@ import pytest
 
 from fsdstudio.study.contingencies import read_contingencies
 from fsdstudio.study.devices import read_devices
-from tests.study.studies import DEVICE_HEADER, DEVICES, errors, only_error
+from fsdstudio.study.settings import read_commitment
+from fsdstudio.study.snapshots import read_snapshots
+from fsdstudio.study.targets import target
+from tests.study.studies import DEVICE_HEADER, DEVICES, errors, only_error, read, small_grid
 
 EXPECTED = [("Süd", 101, 15.5, -15, 0, 2, 10, 1030), ("B", 102, 15, -15, -2.25, 0, 5, 93.5)]
 LINES = DEVICES.splitlines()
@@ -158,3 +161,17 @@ def test_a_name_that_starts_with_a_hash_is_no_comment(tmp_path):
 def test_a_foreign_code_page_is_warned_of(tmp_path):
     _, (warning,) = read_devices(saved(tmp_path, DEVICES.replace("Süd", "Север").encode("cp1251")))
     assert (warning.kind, warning.place.line, warning.remedy) == ("warning", 2, "Save the file as UTF-8.")
+
+
+@pytest.mark.parametrize("typed", ["Su\u0308d 1", "Süd\u00a01"])
+def test_names_that_look_the_same_are_one_device(tmp_path, typed):
+    devices = DEVICES.replace("Süd", "Süd 1")
+    study, _ = read(tmp_path, devices=devices, contingencies=f"name,kind,id\nTrip,trip_device,{typed}\n")
+    assert read_commitment(saved(tmp_path, f"name,setting\n{typed},3\n"), study) == {"Süd 1": 3, "B": 0}
+    assert target(study.contingencies[0].events[0], study, small_grid()) is study.devices[0]
+    assert "also on line 2" in only_error(read(tmp_path, devices=devices.replace("B,", f"{typed},"))[1]).message
+
+
+def test_a_row_of_totals_is_no_snapshot(tmp_path):
+    snapshots = read_snapshots(read(tmp_path)[0], saved(tmp_path, "name,load_scale\nAverage,0.9\nTotal,0.9\n"))
+    assert [len(errors(snapshot.problems)) for snapshot in snapshots.values()] == [0, 1]

@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fsdstudio.problems import InputError
+from fsdstudio.study.drafts.exchange import export_table, import_table
+from fsdstudio.study.drafts.table import DraftTable
 from fsdstudio.study.tables import Column, read_table, write_csv
 
 COLUMNS = (Column("name", required=True), Column("setting", float))
@@ -54,3 +56,10 @@ def test_an_unwritable_path_is_bad_input(tmp_path, name):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot be written"):
         write_csv(tmp_path / name, ["name"], [])
+
+
+@pytest.mark.parametrize("file", ["out.csv", "out.xlsx"])
+def test_names_come_back_unchanged_from_an_exported_table(tmp_path, file):
+    names = ["=1+1", "'=1+1", "<b>x</b>", "#N/A", "007", "1e5", "TRUE", "a_x000D_b"]
+    export_table(DraftTable(name="devices").with_added({"name": name, "bus": "1"} for name in names), tmp_path / file)
+    assert [row["name"] for row in import_table("devices", tmp_path / file).rows] == names

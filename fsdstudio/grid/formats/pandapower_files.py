@@ -14,6 +14,7 @@ from fsdstudio.grid.formats.pandapower_nets import from_pandapower
 from fsdstudio.grid.network_data import Net, Network
 from fsdstudio.grid.pandapower_calls import empty_net, refusing
 from fsdstudio.problems import Place, error
+from fsdstudio.size_limits import UNPACKED_MB, check_workbook
 from fsdstudio.text_files import read_bytes, read_text
 
 _OWN_PACKAGES = ("pandapower", "pandas", "numpy", "networkx", "geopandas", "geojson", "shapely")
@@ -48,6 +49,7 @@ def read_xlsx(path: Path) -> Network:
         import pandas as pd
         from pandapower.io_utils import from_dict_of_dfs
 
+        check_workbook(data, UNPACKED_MB, Place(file))
         sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, index_col=0, engine="openpyxl")
         _require(sheets, ("bus", "parameters"), file)
         _require(sheets["parameters"], ("f_hz", "sn_mva"), file)

@@ -87,7 +87,8 @@ def _workbook(table: DraftTable) -> bytes:
                 book.active.cell(line, at + 1, float(text))
                 continue
             try:
-                book.active.cell(line, at + 1, text).data_type = "s"  # never a formula
+                # Never a formula. An apostrophe of the user's own must not be taken for a CSV file's guard.
+                book.active.cell(line, at + 1, text if as_text(text) == text else guarded(text)).data_type = "s"
             except IllegalCharacterError:
                 raise error(f"A workbook cannot hold the text {text!r}.", "Retype it, or export CSV.") from None
     book.save(buffer)

@@ -12,12 +12,12 @@ from typing import Any, TypeAlias
 
 from fsdstudio.grid.network_data import Net
 from fsdstudio.problems import Place, error
-from fsdstudio.text_files import files_in, read_bytes
+from fsdstudio.size_limits import MB, UNPACKED_MB
+from fsdstudio.text_files import files_in, read_bytes, write_bytes
 
 Attributes: TypeAlias = dict[str, str]
 
 REMEDY = "Give the EQ, SSH and TP profiles of one case, with its boundary set, in one folder or ZIP file."
-_MAX_BYTES = 2**31
 _MAX_NESTING = 2
 
 
@@ -25,11 +25,11 @@ def parse_profiles(path: Path) -> Any:
     """pandapower's CimParser, holding every profile in a folder or ZIP file."""
     from pandapower.converter.cim.cim_classes import CimParser
 
-    profiles = [one for file in profile_files(path) for one in _profiles(file.name, read_bytes(file), _MAX_NESTING)]
+    profiles = _profiles(path)
     with tempfile.TemporaryDirectory() as folder:
         copies = [Path(folder, f"{number}.xml") for number in range(len(profiles))]
         for copy, profile in zip(copies, profiles, strict=True):
-            copy.write_bytes(profile)
+            write_bytes(copy, profile)
         return CimParser().parse_files([str(copy) for copy in copies])
 
 
@@ -38,15 +38,25 @@ def profile_files(path: Path) -> list[Path]:
     return [member for member in members if member.suffix.lower() in (".xml", ".rdf", ".zip")]
 
 
-def _profiles(name: str, data: bytes, nesting: int) -> Iterator[bytes]:
-    if name.lower().endswith((".xml", ".rdf")) and not Path(name).name.startswith("."):
-        yield data
-    elif name.lower().endswith(".zip"):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if not nesting or sum(member.file_size for member in archive.infolist()) > _MAX_BYTES:
-                raise ValueError("the archive is nested too deeply, or unpacks to more than 2 GB")
-            for member in sorted(archive.namelist()):
-                yield from _profiles(member, archive.read(member), nesting - 1)
+def _profiles(path: Path) -> list[bytes]:
+    """The limit on what they unpack to holds for all archives together, nested ones included."""
+    unpacked_mb = 0.0
+
+    def within(name: str, data: bytes, nesting: int) -> Iterator[bytes]:
+        nonlocal unpacked_mb
+        if name.lower().endswith((".xml", ".rdf")) and not Path(name).name.startswith("."):
+            yield data
+        elif name.lower().endswith(".zip"):
+            if not nesting:
+                raise ValueError("the archive is nested too deeply")
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                unpacked_mb += sum(member.file_size for member in archive.infolist()) / MB
+                UNPACKED_MB.check(unpacked_mb, Place(str(path)))
+                for member in sorted(archive.namelist()):
+                    yield from within(member, archive.read(member), nesting - 1)
+
+    nesting = _MAX_NESTING + (files_in(path) is None)  # so that a folder can still be read once it is zipped
+    return [one for file in profile_files(path) for one in within(file.name, read_bytes(file), nesting)]
 
 
 class Model:

@@ -12,12 +12,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdstudio.size_limits import MB, UNPACKED_MB
+
 Value: TypeAlias = "NDArray[np.float64] | list[str] | list[dict[str, Value]] | None"
 """A matrix, the texts of a character or cell array, or an array of structs. None for any other class."""
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
-_MAX_BYTES = 2**31
 _COMPRESSED, _UTF8 = 15, 16
 _DTYPES = {
     1: "i1",
@@ -60,9 +61,9 @@ class _Reader:
                 raise ValueError("it is cut short")
             if kind == _COMPRESSED:
                 stream = zlib.decompressobj()
-                unpacked = stream.decompress(content, _MAX_BYTES)
+                unpacked = stream.decompress(content, UNPACKED_MB.most * MB)
                 if not stream.eof:
-                    raise ValueError("it is cut short, or unpacks to more than 2 GB")
+                    raise ValueError(f"it is cut short, or unpacks to more than {UNPACKED_MB.most:,} MB")
                 yield from self.elements(unpacked)
                 position = start + size
             else:

@@ -10,6 +10,7 @@ from fsdstudio.grid.formats.raw.sections import split_raw
 from fsdstudio.grid.formats.raw.tables import Tables
 from fsdstudio.grid.network_data import Network
 from fsdstudio.problems import InputError, Place, Problem, error, raise_errors
+from fsdstudio.size_limits import BUSES
 from fsdstudio.text_files import read_text
 
 _MAX_ERRORS = 20
@@ -35,6 +36,7 @@ def read_raw(path: Path) -> Network:
     raw = split_raw(read_text(path), str(path), findings)
     if not raw.sections["bus"]:
         raise error("The file holds no buses.", "Check that it is a whole RAW file.", Place(str(path)))
+    BUSES.check(len(raw.sections["bus"]), Place(str(path)))
     tables = Tables(raw, findings)
     _add_all(tables, {"bus": equipment.add_bus})  # apart, since a bad bus would be blamed on all that stands on it
     _add_all(tables, _EQUIPMENT)
