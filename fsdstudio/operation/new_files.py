@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from fsdstudio.atomic_write import replace_file
 from fsdstudio.problems import Place, error
 
 
@@ -20,9 +21,8 @@ def new_files(folder: Path, contents: Mapping[str, bytes]) -> Iterator[None]:
                 missing.mkdir()
                 undo.callback(_remove, missing)
             for name, content in contents.items():
-                with (folder / name).open("xb") as file:
-                    undo.callback(_remove, folder / name)
-                    file.write(content)
+                replace_file(folder / name, content)
+                undo.callback(_remove, folder / name)
         except OSError as cause:
             message = f"The folder cannot be written ({cause.strerror})."
             raise error(message, "Name a new folder, in a place that you may write to.", Place(str(folder))) from None

@@ -20,6 +20,7 @@ from fsdstudio.study.examples import STUDY_FILE
 from fsdstudio.study.plugin_needs import plugin_problems
 from fsdstudio.study.reading import read_study
 from fsdstudio.study.schema import Limits, Study
+from fsdstudio.text_files import write_bytes, write_text
 
 
 @dataclass(frozen=True)
@@ -124,9 +125,9 @@ def _read(draft: Draft, home: Home) -> tuple[Study | None, list[Problem]]:
         for name, table in draft.tables.items():
             if (content := table.content()) is not None:
                 path = file.with_name(name + suffix_of(table))
-                path.write_bytes(content)
+                write_bytes(path, content)
                 names[f"tables.{name}"], shown[str(path)] = path.name, _shown_path(name, home)
-        file.write_text(draft.with_values(names).toml, encoding="utf-8")
+        write_text(file, draft.with_values(names).toml)
         study, problems = read_study(file)
 
     def moved(items: Iterable[Any]) -> tuple[Any, ...]:

@@ -125,7 +125,7 @@ def test_a_workbook_is_never_overwritten(folder):
 
 
 def test_a_failed_save_leaves_every_file_as_it_was(folder, monkeypatch):
-    def full_disk(path, data, write=saving.write_bytes):
+    def full_disk(path, data, write=saving.write_bytes, **_):
         if path.name == "study.toml":
             raise InputError([])
         write(path, data)

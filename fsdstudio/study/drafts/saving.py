@@ -1,39 +1,80 @@
 """Writes a draft as an ordinary study."""
 
 import os
-from collections.abc import Collection, Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from fsdstudio.problems import InputError, Place, error
 from fsdstudio.study.drafts.draft import GRID_FILES, Draft, Home
 from fsdstudio.study.drafts.exchange import import_table
-from fsdstudio.study.drafts.table import DraftTable
+from fsdstudio.study.drafts.table import TABLES, DraftTable
 from fsdstudio.study.examples import STUDY_FILE, is_bundled
+from fsdstudio.study.interim import interim_copies, interim_name, own_name
 from fsdstudio.study.sheets import is_workbook
+from fsdstudio.study.study_file import is_file
 from fsdstudio.text_files import read_bytes, write_bytes
 
 
 def save(draft: Draft, saved: Draft, home: Home) -> Home:
     """Write the study file, and the tables that differ from those of `saved`."""
     _refuse_example(home.file)
-    names, contents = dict(home.names), {}
+    names, tables = dict(home.names), {}
     for name, table in draft.tables.items():
-        if table == saved.tables[name]:
+        key = f"tables.{name}"
+        if _is_interim(home, key):
+            names[key] = own_name(names[key])
+        elif table == saved.tables[name]:
             continue
-        path = home.path(f"tables.{name}")
-        if path is None or not _may_replace(name, path):
+        path = Home(file=home.file, names=names).path(key)
+        if path is None or not _may_replace(name, path) or _edited_since(path, home.path(key)):
             path = _unused(home.file.parent, name, ".csv")
-            names[f"tables.{name}"] = path.name
-        contents[path] = table.original if table.original and not is_workbook(table.original) else table.as_csv()
-    _write_all(contents | {home.file: draft.with_values(names).toml.encode()})
-    after = Home(file=home.file, names=names).stamped()
+            names[key] = path.name
+        tables[key] = path, table.original if table.original and not is_workbook(table.original) else table.as_csv()
+    _write_all(_steps(draft, home.file, names, tables))
+    after = Home(file=home.file, names=names)
+    _remove_interim_copies(home, after)
+    after = after.stamped()
     # A file that another program changed, and that was not written now, still differs from what was read.
     untouched = {path: home.stamps[path] for path in after.stamps.keys() & home.stamps.keys()}
-    for path in (*contents, home.file):
+    for path in (*(path for path, _ in tables.values()), home.file):
         untouched.pop(str(path), None)
     return after.model_copy(update={"stamps": {**after.stamps, **untouched}})
+
+
+def _steps(
+    draft: Draft, file: Path, names: Mapping[str, str], tables: Mapping[str, tuple[Path, bytes]]
+) -> list[tuple[Path, bytes]]:
+    """The writes, in an order that leaves the whole old study or the whole new one after each.
+
+    Where more than one file changes, the study file first turns to copies of the new tables, all in one step.
+    """
+    final = [*tables.values(), (file, draft.with_values(names).toml.encode())]
+    if sum(content != _content(path) for path, content in final) <= 1:
+        return final
+    interim = Home(file=file, names={key: interim_name(names[key].strip(), file) for key in tables})
+    copies = [(copy, content) for key, (_, content) in tables.items() if (copy := interim.path(key))]
+    return [*copies, (file, draft.with_values({**names, **interim.names}).toml.encode()), *final]
+
+
+def _is_interim(home: Home, key: str) -> bool:
+    return own_name(name := home.names.get(key, "")) != name
+
+
+def _edited_since(path: Path, copy: Path | None) -> bool:
+    """Whether someone changed a table while the study was reading its interim copy."""
+    if copy is None or copy == path or not is_file(copy):
+        return False
+    return path.stat().st_mtime_ns > copy.stat().st_mtime_ns and read_bytes(path) != read_bytes(copy)
+
+
+def _remove_interim_copies(*homes: Home) -> None:
+    """Those of earlier saves that were killed too."""
+    for home, table in ((home, table) for home in homes for name in TABLES if (table := home.path(f"tables.{name}"))):
+        with suppress(OSError):
+            for path in interim_copies(table, home.file):
+                path.unlink()
 
 
 def save_as(draft: Draft, home: Home, folder: Path) -> Home:
@@ -54,7 +95,7 @@ def save_as(draft: Draft, home: Home, folder: Path) -> Home:
         if (content := table.content()) is not None:
             path = _unused(file.parent, name, suffix_of(table), contents)
             contents[path], names[f"tables.{name}"] = content, path.name
-    _write_all(contents | {file: draft.with_values(names).toml.encode()})
+    _write_all([*contents.items(), (file, draft.with_values(names).toml.encode())])  # no study until the last
     return Home(file=file, names=names).stamped()
 
 
@@ -80,19 +121,20 @@ def _unused(folder: Path, stem: str, suffix: str, taken: Collection[Path] = ()) 
     return next(path for path in paths if not os.path.lexists(path) and path not in taken)
 
 
-def _write_all(contents: Mapping[Path, bytes]) -> None:
-    """Each file is replaced in one step, and if one fails those before it are put back."""
-    with ExitStack() as undo:
-        for path, content in contents.items():
-            earlier = read_bytes(path) if os.path.lexists(path) else None
-            with suppress(OSError):  # writing says what is wrong
-                path.parent.mkdir(parents=True, exist_ok=True)
-            if content != earlier:
-                write_bytes(path, content)
-                undo.callback(_put_back, path, earlier)
-        undo.pop_all()
+def _write_all(steps: Iterable[tuple[Path, bytes]]) -> None:
+    """Each file is replaced in one step, and if one fails those before it are put back, the last first."""
+    done: list[tuple[Path, bytes | None]] = []
+    try:
+        for path, content in steps:
+            if content != (earlier := _content(path)):
+                write_bytes(path, content, parents=True)
+                done.append((path, earlier))
+    except InputError:
+        with suppress(OSError, InputError):  # Going back may stop at any step, but must skip none.
+            for path, earlier in reversed(done):
+                path.unlink() if earlier is None else write_bytes(path, earlier)
+        raise
 
 
-def _put_back(path: Path, content: bytes | None) -> None:
-    with suppress(OSError, InputError):  # the failure that led here is the one to report
-        path.unlink() if content is None else write_bytes(path, content)
+def _content(path: Path) -> bytes | None:
+    return read_bytes(path) if is_file(path) else None
