@@ -33,7 +33,8 @@ def _offered_by(name: str) -> list[str]:
     """Asked in a child process. The names only serve to tell a study which plugin it lacks."""
     with tempfile.TemporaryDirectory() as folder, suppress(OSError, subprocess.SubprocessError):
         answer, nowhere = Path(folder, "names"), subprocess.DEVNULL
-        command = [sys.executable, "-P", "-m", __name__, name, str(answer)]
+        isolation = "-I" if sys.flags.isolated else "-P"  # the installed application ignores PYTHONHOME and its like
+        command = [sys.executable, isolation, "-m", __name__, name, str(answer)]
         subprocess.run(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, timeout=PATIENCE_S)
         return answer.read_text("utf-8").split()
     return []
