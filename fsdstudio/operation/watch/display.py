@@ -20,7 +20,7 @@ MARGINS = tuple(
     Heading(key, title, ".4f", f"How far the {what} stays within its limit, at the tightest bus", "down")
     for key, title, what in zip(
         history.MARGINS,
-        ("Low margin, Hz", "High margin, Hz", "RoCoF margin, Hz/s"),
+        ("Nadir margin, Hz", "Zenith margin, Hz", "RoCoF margin, Hz/s"),
         ("lowest frequency", "highest frequency", "RoCoF"),
         strict=True,
     )

@@ -101,6 +101,11 @@ class Inbox:
                 grew = not seen.gone and look.size > seen.look.size
                 self.waiting[name] = Arrival(seen.path, look, seen.begun_ns if grew else look.modified_ns)
 
+    def dynamics_of(self, name: str) -> Path | None:
+        """The DYR of the same stem, as of the last scan."""
+        found = (one for one in self.present if suffix_of(one) == ".dyr" and Path(one).stem == Path(name).stem)
+        return self.folder / first if (first := min(found, default="")) else None
+
     def continues(self, arrival: Arrival) -> bool:
         """Whether it is a file that was dealt with before, with more at its end."""
         size, *_, sha256 = self._known.get(arrival.path.name, (0, None))
@@ -120,7 +125,8 @@ class Inbox:
     def recheck(self, names: Iterable[str]) -> None:
         """A disk with a coarse clock can hide a change. A file whose bytes differ arrives again."""
         for name in names:
-            if name in self._known and sha256_of(content_of(self.folder / name)) not in ("", self._known[name][-1]):
+            sha256 = self._known.get(name, [None])[-1]
+            if sha256 and sha256_of(content_of(self.folder / name)) not in (_UNREADABLE, sha256):
                 del self._known[name]
 
     def _is_new(self, name: str, look: Look) -> bool:

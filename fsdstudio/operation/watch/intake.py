@@ -12,7 +12,6 @@ from fsdstudio.operation.watch.kinds import suffix_of
 from fsdstudio.operation.watch.memory import Facts, Memory, in_words, time_text
 from fsdstudio.problems import InputError, Kind, Place, Problem, error
 from fsdstudio.study.schema import Study
-from fsdstudio.study.snapshots import dynamics_beside
 from fsdstudio.text_files import holding, recalling
 
 _BRIEFLY_S = 0.3
@@ -29,6 +28,7 @@ _OVERTAKEN = (
     "Drop the newest snapshot again.",
 )
 _BACKDATED = "The file is dated earlier than the snapshot before it.", "Check that it is the newest."
+_ALTERED = "The study's load_scale and units_out are applied to this snapshot too.", "Remove them if that is not meant."
 _NO_DYNAMICS = "The snapshot before had a DYR of its own, but this has none, so the study's is used.", ""
 
 
@@ -88,11 +88,9 @@ class Intake:
 
     def _networks(self, arrivals: list[Arrival]) -> list[Arrival]:
         """Without a file in a format that is refused, if its case was exported too."""
-        readable = (Path(name) for name in self._inbox.present if suffix_of(name) not in REFUSED)
-        stems = {path.stem for path in readable if suffix_of(path.name) not in (".dyr", ".csv", ".tsv")}
-        current = self._memory.snapshot and Path(self._memory.snapshot["stamp"]["name"]).stem
-        stems &= {current, *(one.path.stem for one in arrivals if suffix_of(one.path.name) not in REFUSED)}
-        networks = (one for one in arrivals if one.kind == "network")
+        networks, snapshot = [one for one in arrivals if one.kind == "network"], self._memory.snapshot
+        paths = [*(one.path for one in networks), *([Path(snapshot["stamp"]["name"])] if snapshot else [])]
+        stems = {path.stem for path in paths if suffix_of(path.name) not in REFUSED}
         return [one for one in networks if not (suffix_of(one.path.name) in REFUSED and one.path.stem in stems)]
 
     def _take_networks(self, networks: list[Arrival]) -> None:
@@ -122,11 +120,13 @@ class Intake:
             yield found("error", _OVERTAKEN)
         if before and newest.look.modified_ns < before["modified_ns"]:
             yield found("warning", _BACKDATED)
-        if before and before["dynamics"] and not dynamics_beside(newest.path):
+        if before and before["dynamics"] and not self._inbox.dynamics_of(newest.path.name):
             yield found("warning", _NO_DYNAMICS)
+        if self._study.case.load_scale != 1 or self._study.case.units_out:
+            yield found("warning", _ALTERED)
 
     def _take_dynamics(self, snapshot: Facts, before: Facts | None, arrived: list[Path]) -> None:
-        path = dynamics_beside(self._inbox.folder / snapshot["stamp"]["name"])
+        path = self._inbox.dynamics_of(snapshot["stamp"]["name"])
         if path and (snapshot is not before or path in arrived):
             content, own = content_of(path), snapshot["stamp"]["sha256"]
             self._contents = {key: one for key, one in self._contents.items() if key == own}

@@ -47,7 +47,7 @@ def has_ending(name: str, content: bytes) -> bool | None:
         return None
     with suppress(InputError):
         text = decode(content, Place())
-        body = text.split("\n", 3)[-1]
+        body = "".join(text.split("\n", 3)[3:])  # a title may say anything
         if re.search(r"^[ \t]*Q[ \t]*(/|$)", body, re.IGNORECASE | re.MULTILINE):
             return True
         sections = layout_of(split_raw(text, name, Findings(name)).revision).sections

@@ -96,7 +96,7 @@ class _Watch:
         self._faults: list[Problem] = []
         """While there are any, no answer is current."""
         self._unsaved: list[Problem] = []
-        self._must_save = False
+        self._must_save = bool(memory.unlogged)
         self._looked_at = time.time()
         self._published: Facts = {}
         self._published_s = -math.inf
@@ -154,7 +154,12 @@ class _Watch:
         self._looked_at = time.time()
         self._study_files.require_unchanged()
         self._inbox.scan()
-        if (arrived_s := self._intake.take()) is not None:
+        try:
+            arrived_s = self._intake.take()
+        except Exception:
+            self._answering.abandon()  # the question may have changed, and its search must not answer another
+            raise
+        if arrived_s is not None:
             self._answering.ask_anew(arrived_s)
 
     def _save(self) -> None:
