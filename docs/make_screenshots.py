@@ -1,11 +1,13 @@
 """Remakes the manual's screenshots from the real window.
 
-Run `xvfb-run -s "-screen 0 1366x768x24" python docs/make_screenshots.py`.
+Run `xvfb-run -s "-screen 0 1366x768x24" python docs/make_screenshots.py`. The report's needs `chromium`.
 """
 
 import os
+import subprocess
 import time
 from collections.abc import Callable
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,10 +15,11 @@ import appdirs
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
+import fsdstudio
 from fsdstudio.gui import application, jobs, theme
 from fsdstudio.gui.window import Window
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).resolve().parent
 
 
 def pause(milliseconds: int) -> None:
@@ -40,6 +43,33 @@ def picture(window: Window, name: str) -> None:
     window.grab().save(str(DOCS / f"{name}.png"))
 
 
+def picture_monitor(window: Window) -> None:
+    window.open("three-bus")
+    wait(lambda: window.study.document.home.file.parent.name == "three-bus")
+    window.study.show_page("monitor")
+    monitor, network = window.study.monitor, (DOCS.parent / "cases" / "three-bus" / "network.raw").read_text()
+    with TemporaryDirectory() as folder, chdir(folder):
+        Path("inbox").mkdir()
+        monitor.form.inbox.setText("inbox")
+        monitor.form.out.setText("published")
+        monitor.start.click()
+        for number, trip_mw in enumerate((58, 60, 63, 70, 64, "?", 61, 62), start=1):
+            Path(f"inbox/snapshot-{number}.raw").write_text(network.replace("3,'4',64,", f"3,'4',{trip_mw},"))
+            wait(lambda number=number: len(monitor.history.shown.rows) == number)
+        picture(window, "monitor")
+        monitor.stop.click()
+        wait(lambda: not monitor.watcher.is_running)
+
+
+def picture_report(study: fsdstudio.Study, result: fsdstudio.Assessment) -> None:
+    with TemporaryDirectory() as folder:
+        page = Path(folder) / "report.html"
+        fsdstudio.write_report(study, result, page)
+        browser = ["chromium", "--headless", "--no-sandbox", "--hide-scrollbars", f"--user-data-dir={folder}/profile"]
+        shot = ["--window-size=1000,700", f"--screenshot={DOCS / 'report.png'}", page.as_uri()]
+        subprocess.run([*browser, *shot], check=True, timeout=120)
+
+
 def main() -> None:
     window = application.start(QApplication([]))
     window.resize(1366, 768)
@@ -50,6 +80,7 @@ def main() -> None:
     study.solve()
     wait(lambda: study.run)
     picture(window, "results")
+    picture_report(study.run.study, study.run.outcome)
 
     theme.apply("dark")
     study.show_page("devices")
@@ -58,6 +89,9 @@ def main() -> None:
     study.devices.editor.view.go_to(1)
     picture(window, "devices")
     study.document.history.undo()
+
+    theme.apply("light")
+    picture_monitor(window)
     window.close()
 
 

@@ -10,6 +10,7 @@ import fsdstudio
 from fsdstudio.cli import summaries
 from fsdstudio.cli.startup import import_pandapower_lightly
 from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.operation.wording import VERDICTS
 from fsdstudio.problems import Place, error
 
 if TYPE_CHECKING:
@@ -48,10 +49,13 @@ def report(
             summary = summaries.assessment(found, study)
         terminal.conclude(found, summary)
         lacks = fsdstudio.write_report(study, found, out, tables=tables, progress=terminal.show)
-        doubts = [*(replace(one, kind="warning") for one in (saved.problems if saved else ())), *lacks]
+        doubts = [replace(one, kind="warning") for one in (*(saved.problems if saved else ()), *lacks)]
         terminal.warn(doubts)
         facts = found.to_dict() | {"files": list(map(str, files))}
         facts["problems"] += [problem.to_dict() for problem in doubts]
+        if any(problem.kind == "error" for problem in lacks):
+            summary = [summaries.plain("{}: {}.".format(*VERDICTS["not_confirmed"]), "bold red")]
+            facts["status"], terminal.code = "not_assessed", Exit.NOT_ASSESSED
         wrote = summaries.plain(f"Wrote {' and '.join(str(one) for one in (out, tables) if one)}.")
         terminal.answer(facts, [*summary, wrote])
         if interrupted:

@@ -7,6 +7,7 @@ VERDICTS = {
     "insecure": ("INSECURE", "the grid does not withstand every contingency"),
     "infeasible": ("INFEASIBLE", "no secure commitment was found"),
     "not_assessed": ("NOT ASSESSED", "the simulation does not show security"),
+    "not_confirmed": ("NOT CONFIRMED", "do not rely on this result"),
 }
 LIMITS = {
     "f_min_hz": ("lowest frequency", "Hz", NADIR),

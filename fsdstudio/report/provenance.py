@@ -47,5 +47,6 @@ def inputs(record: Record, study: Study) -> Listing:
         (_ROLES[role], (one.path or "") + _SOURCES.get(one.source, ""), one.sha256)
         for role, one in record.inputs.items()
     ]
-    rows.append(("Study and tables", str(study.file or "Made in Python"), checksum(plain(record.study))))
+    origin = f"{study.file or 'Made in Python'} (their values, as a saved result holds them)"
+    rows.append(("Study and tables", origin, checksum(plain(record.study))))
     return Listing(headings, tuple(rows))

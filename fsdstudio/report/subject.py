@@ -11,11 +11,13 @@ from fsdstudio.operation.digest import Digest
 from fsdstudio.operation.plugin_use import plugins_have_changed
 from fsdstudio.operation.progress import OnProgress
 from fsdstudio.operation.saved.record import Record
+from fsdstudio.operation.wording import VERDICTS
 from fsdstudio.problems import InputError
 
 _PRINTED = 1e-4
 """In Hz and Hz/s: a curve must agree with the result to the digit that the tables print."""
 _DIFFERS = "Simulating it again gives other values: the program, or the grid, is not the one that computed it."
+_UNCHECKED = "It could not be simulated again for this report, and is given as it was computed."
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,22 @@ class Subject:
     """Of the first contingencies in the ranking."""
     unplotted: str = ""
     """Why there is no grid and no response, if so."""
+    disputed: bool = False
+    """Whether simulating it again gave other values."""
+
+    @property
+    def status(self) -> str:
+        return "not_confirmed" if self.disputed else self.digest.found.status
+
+    @property
+    def detail(self) -> str:
+        was = VERDICTS[self.digest.found.status][0].lower()
+        return f"It was computed as {was}. {_DIFFERS}" if self.disputed else self.digest.detail
+
+    @property
+    def cautions(self) -> list[str]:
+        unchecked = _UNCHECKED if self.unplotted and not self.disputed else ""
+        return list(filter(None, (*self.digest.cautions, self.digest.plugins, unchecked)))
 
 
 def simulated(subject: Subject, count: int, progress: OnProgress | None) -> Subject:
@@ -49,7 +67,7 @@ def simulated(subject: Subject, count: int, progress: OnProgress | None) -> Subj
         for name in subject.digest.contingencies[:count]:
             runs = curves(study, name, commitments, progress)
             if not _agrees(found, name, runs[-1]):
-                return _unplotted(subject, _DIFFERS)
+                return replace(_unplotted(subject, _DIFFERS), disputed=True)
             responses.append(Response(name, runs[0], runs[1] if runs[1:] else None))
     except InputError as failure:
         return _unplotted(subject, " ".join(map(str, failure.problems[:3])))

@@ -5,7 +5,6 @@ from typing import Any
 
 from fsdstudio.operation import inventory
 from fsdstudio.operation.assessment import Assessment
-from fsdstudio.operation.digest import Digest
 from fsdstudio.operation.listing import Cell, Listing, keyed
 from fsdstudio.operation.result import Result
 from fsdstudio.report import assumptions, provenance
@@ -40,8 +39,8 @@ def all_tables(subject: Subject) -> dict[str, Listing]:
     margins = [margin | {"status": statuses[margin["contingency"]]} for margin in facts["margins"]]
     metrics["monitored"] = metrics["monitored"].map({True: "yes", False: "no"})
     tables = circumstances(subject) | {
-        "summary": keyed(("quantity", "value"), _summary(digest)),
-        "commitment": digest.commitment,
+        "summary": keyed(("quantity", "value"), _summary(subject)),
+        "commitment": _commitment(subject),
         "contingencies": digest.ranking,
         "margins": _of(("contingency", "status", "limit", "bus", "value", "bound", "margin", "failing_buses"), margins),
         "binding": _of(("contingency", "limit", "bus", "price"), facts.get("binding", ())),
@@ -52,10 +51,17 @@ def all_tables(subject: Subject) -> dict[str, Listing]:
     return {name: tables[name] for name in NAMES}
 
 
-def _summary(digest: Digest) -> Iterable[tuple[str, Cell]]:
-    found = digest.found
-    yield from (("title", digest.study.title), ("status", found.status), ("detail", digest.detail))
-    yield from (("caution", caution) for caution in digest.cautions)
+def _commitment(subject: Subject) -> Listing:
+    settings = subject.digest.commitment.without("verdict")
+    return keyed(
+        [*(one.key for one in settings.headings), "verdict"], ((*row, subject.status) for row in settings.rows)
+    )
+
+
+def _summary(subject: Subject) -> Iterable[tuple[str, Cell]]:
+    digest, found = subject.digest, subject.digest.found
+    yield from (("title", digest.study.title), ("status", subject.status), ("detail", subject.detail))
+    yield from (("caution", caution) for caution in subject.cautions)
     account = ("method", "solver", "simulations", "seconds", "stopped") if digest.searched else ()
     yield from ((key, getattr(found, key)) for key in ("cost", *METRICS, *account))
     yield from (("why", line) for line in digest.why)

@@ -33,10 +33,11 @@ def write_report(
     tables: str | PathLike[str] | None = None,
     progress: OnProgress | None = None,
 ) -> tuple[Problem, ...]:
-    """Write a result of this study as one HTML file, `out`, and return a warning if that lacks the simulated plots.
+    """Write a result of this study as one HTML file, `out`.
 
     `result` is from `solve`, `assess` or `open_result`. `tables` is an XLSX file or a folder for CSV files, to hold
-    every table with all its rows and digits. With `out` None, they alone are written.
+    every table with all its rows and digits. With `out` None, they alone are written. It returns a warning if the
+    result could not be simulated again for the plots, and an error if that gave other values.
     """
     from fsdstudio.report.page import page  # with matplotlib, which the window would otherwise import as it starts
 
@@ -53,6 +54,8 @@ def write_report(
     if tables_path:
         tally.begin("Writing the tables")
         _write_tables(tables_path, subject)
+    if subject.disputed:
+        return (Problem("error", f"The result is not confirmed. {subject.detail}", "Solve its study again."),)
     return (Problem("warning", subject.unplotted),) if subject.unplotted else ()
 
 

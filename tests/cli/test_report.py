@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -62,6 +63,19 @@ def test_a_saved_result_needs_neither_its_study_nor_a_search(study, tmp_path, mo
     assert record["time"][:19].replace("T", " ") in page.rows("made")[0]["Value"]
 
 
+def test_a_secure_result_that_simulating_does_not_bear_out_is_not_green(study, tmp_path):
+    result = fsdstudio.solve(fsdstudio.load(study))
+    [run] = result._runs
+    rosier = replace(run, values=(*run.values[:2], tuple(rocof - 0.001 for rocof in run.values[2])))
+    fsdstudio.save_result(replace(result, _runs=(rosier,)), "saved")
+    code, facts = report("saved", "--out", "report.html", "--tables", "tables")
+    page = Page(tmp_path / "report.html")
+    assert (code, facts["status"], page.verdict) == (3, "not_assessed", "NOT CONFIRMED")
+    assert "Do not dispatch" in page.text("commitment")
+    assert "status,not_confirmed" in (tmp_path / "tables/summary.csv").read_text("utf-8")
+    assert "secure" not in (tmp_path / "tables/commitment.csv").read_text("utf-8")
+
+
 @pytest.mark.parametrize("state", ["is missing", "has changed"])
 def test_without_a_large_input_the_report_lacks_only_what_is_simulated(study, tmp_path, monkeypatch, state):
     monkeypatch.setattr(inputs, "LARGEST_COPY_BYTES", 0)
@@ -72,6 +86,7 @@ def test_without_a_large_input_the_report_lacks_only_what_is_simulated(study, tm
     assert (code, page.verdict) == (0, "SECURE") and f"{result.cost:,.2f}" in page.text("verdict")
     assert not page.plots("response") and page.plots("search") and page.rows("binding")
     assert "dynamics.dyr" in page.text("unplotted") and state in page.text("unplotted")
+    assert "could not be simulated again" in page.text("cautions")
     assert state in facts["problems"][-1]["message"]
 
 

@@ -182,6 +182,7 @@ def test_the_curves_of_another_grid_are_not_drawn_under_a_result(tmp_path, repor
     heavier = two_trips(tmp_path, duration_s=10, dynamics=DAMPED.replace("1 5 5", "1 9 5") + GOVERNORS)
     page = report(heavier, result)
     assert "gives other values" in page.text("unplotted") and not page.plots("response") and not page.has("models")
+    assert page.verdict == "NOT CONFIRMED" and "It was computed as insecure" in page.text("verdict")
     assert before in page.text("inputs")
 
 

@@ -14,7 +14,7 @@ _STATES = {
     "infeasible": ("✕", "insecure", *VERDICTS["infeasible"]),
     "not_assessed": ("?", "unknown", *VERDICTS["not_assessed"]),
     "stale": ("!", "unknown", "OUT OF DATE", "the inputs have changed"),
-    "unconfirmed": ("!", "insecure", "NOT CONFIRMED", "do not rely on this result"),
+    "unconfirmed": ("!", "insecure", *VERDICTS["not_confirmed"]),
     "running": ("…", "muted", "RUNNING", "there is no verdict yet"),
     "failed": ("!", "insecure", "FAILED", "the run gave no verdict"),
     "bad_input": ("!", "insecure", "BAD INPUT", "there is no verdict"),
