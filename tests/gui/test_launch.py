@@ -44,11 +44,24 @@ def test_anything_else_is_a_command(arguments):
 
 
 @on_linux
-@pytest.mark.parametrize(("variables", "remedy"), [({}, "ssh -X"), ({"QT_QPA_PLATFORM": "absent"}, "apt-get install")])
-def test_without_a_display_or_its_library_the_remedy_is_named(tmp_path, variables, remedy):
+@pytest.mark.parametrize("variables", [{}, {"QT_QPA_PLATFORM": "absent"}])
+def test_without_a_display_the_remedy_is_named(tmp_path, variables):
     ended = python(tmp_path, "-m", "fsdstudio", **variables)
     assert ended.returncode == 2
-    assert remedy in ended.stderr
+    assert "ssh -X" in ended.stderr
+
+
+@on_linux
+@pytest.mark.parametrize(("library", "package"), [("libEGL.so.1", "libegl1"), ("libxcb-cursor.so.0", "libxcb-cursor0")])
+def test_without_a_system_library_its_package_is_named_and_commands_work(tmp_path, library, package):
+    (tmp_path / library).touch()  # the loader stops at this empty one
+    variables = {"LD_LIBRARY_PATH": str(tmp_path), "QT_QPA_PLATFORM": "xcb"}
+    ended = python(tmp_path, "-m", "fsdstudio", **variables)
+    assert ended.returncode == 2
+    assert f"library {library}." in ended.stderr
+    assert package in ended.stderr
+    assert "ssh -X" not in ended.stderr
+    assert "grid118" in python(tmp_path, "-m", "fsdstudio", "examples", **variables).stdout
 
 
 @on_linux
