@@ -1,6 +1,5 @@
 """The commands. Each calls the public API, which is imported only then, so that `--help` answers at once."""
 
-import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -11,10 +10,13 @@ import fsdstudio
 from fsdstudio.cli import plugins, summaries
 from fsdstudio.cli.batch import batch
 from fsdstudio.cli.new import new
+from fsdstudio.cli.report import report
 from fsdstudio.cli.scheduler import Scheduler
 from fsdstudio.cli.startup import collect_rarely
+from fsdstudio.cli.streams import steady_streams
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.cli.verify import verify
+from fsdstudio.cli.watch import watch
 from fsdstudio.cli.window import window, with_default_command
 from fsdstudio.problems import error
 
@@ -54,6 +56,8 @@ def _options(
 app.command()(window)
 app.command()(new)
 app.command()(batch)
+app.command()(watch)
+app.command()(report)
 app.command()(verify)
 app.add_typer(plugins.app, name="plugins")
 
@@ -170,7 +174,6 @@ def examples(as_json: Json = False) -> None:
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the console's encoding lacks must not cost the answer
-        sys.stdout.reconfigure(errors="backslashreplace")
     collect_rarely()
-    app(with_default_command(sys.argv[1:], app), prog_name="fsdstudio")
+    with steady_streams():
+        app(with_default_command(sys.argv[1:], app), prog_name="fsdstudio")
