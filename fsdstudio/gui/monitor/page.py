@@ -1,7 +1,7 @@
 """The current verdict of a watch, its set-points and its history."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from fsdstudio.gui import dialogs, parts, plain
 from fsdstudio.gui.document import Document
@@ -74,9 +74,12 @@ class MonitorPage(QWidget):
         past = parts.frame("card", parts.column(heading, self.history, spacing=4, margin=10))
         top = parts.row(self.form, self.start, self.stop, spacing=14)
         top.setStretch(0, 1)
-        layout = parts.column(top, verdict, middle, past, spacing=10, margin=16)
-        layout.setStretch(2, 6)
-        layout.setStretch(3, 5)
+        panels = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=10)
+        panels.addWidget(parts.frame("", middle))
+        panels.addWidget(past)
+        panels.setSizes([4000, 3000])
+        layout = parts.column(top, verdict, panels, spacing=10, margin=16)
+        layout.setStretch(2, 1)
         self.setLayout(layout)
 
     def _now(self) -> Notice:

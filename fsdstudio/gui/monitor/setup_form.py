@@ -13,8 +13,8 @@ from fsdstudio.problems import error
 class SetupForm(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.inbox = _folder_field("Inbox", "Where snapshots arrive")
-        self.out = _folder_field("Publish in", "Where set-points go")
+        self.inbox = _folder_field("Inbox", "Snapshots' folder")
+        self.out = _folder_field("Publish in", "Set-points' folder")
         self.deadline = _seconds_field("Deadline", "From a file's arrival to its answer")
         self.max_age = _seconds_field("Maximum age", "An older snapshot's answer is withdrawn")
         kept = preferences.settings()

@@ -67,7 +67,7 @@ class Trends(QWidget):
         now, statuses = theme.colours(), np.array(past.answers.column("status"))
         costs = np.array(past.answers.column("cost"), float)
         secure = np.where(statuses == "secure", costs, np.nan)
-        self.cost.draw(pg.PlotCurveItem(times_s, secure, pen=pg.mkPen(now.secure, width=1.5), connect="finite"))
+        self.cost.draw(_line(times_s, secure, now.secure))
         for status, (symbol, _, tone) in _LOOKS.items():
             at, colour = statuses == status, getattr(now, tone)
             self.cost.draw(
@@ -81,12 +81,16 @@ class Trends(QWidget):
         for heading, colour in zip(MARGINS, (now.series[0], now.series[6], now.series[3]), strict=True):
             margins = np.array(past.answers.column(heading.key), float)
             if (known := np.isfinite(margins)).any():
-                self.margins.draw(pg.PlotCurveItem(times_s, margins, pen=pg.mkPen(colour, width=1.5), connect="finite"))
+                self.margins.draw(_line(times_s, margins, colour))
                 self.margins.draw(pg.ScatterPlotItem(times_s[known], margins[known], size=5, pen=None, brush=colour))
                 keys.append(("━", colour, heading.title))
                 values += margins[known].tolist()
         self.margins.view.setYRange(min(values), max(*values, 0.01), padding=0.12)
         return keys
+
+
+def _line(times_s: Any, values: Any, colour: str) -> Any:
+    return pg.PlotCurveItem(times_s, values, pen=pg.mkPen(colour, width=1.5), connect="finite", antialias=True)
 
 
 def _clock_steps(first_s: float, last_s: float, pixels: float) -> list[tuple[float, float]]:
