@@ -1,0 +1,2 @@
+@echo off
+"%~dp0..\runtime\python.exe" -I -m fsdstudio %*
