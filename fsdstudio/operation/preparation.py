@@ -49,8 +49,8 @@ class Prepared:
             with remembering() as self.files:
                 grid, self.net = _solved(study)
                 study, left_out = without_idle_trips(study, grid)
-                problems += left_out
                 started = _start(study, grid, problems)
+                problems += left_out  # many, and less grave than a large unit that no contingency trips
         except InputError as failure:
             problems += failure.problems
         raise_errors(problems)

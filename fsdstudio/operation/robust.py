@@ -71,7 +71,8 @@ def solve_robust(
     parts = {name: parts.get(name, unseen) for name in listed}
     account["_pricing"] = account["_pricing"] and _by_snapshot(account["_pricing"], stacked, list(parts))
     plugins = (use for one in prepared.values() for use in one.plugins_used(request.solver.plugin))
-    return RobustResult(**_overall(parts), **account, _limits=stacked.limits, _plugins=tuple(dict.fromkeys(plugins)))
+    overall = _overall(parts, listed.warnings)
+    return RobustResult(**overall, **account, _limits=stacked.limits, _plugins=tuple(dict.fromkeys(plugins)))
 
 
 def _prepared(
@@ -123,14 +124,14 @@ def _by_snapshot(pricing: Pricing, stacked: StackedSimulator, names: Sequence[st
     return replace(pricing, binding=tuple(binding))
 
 
-def _overall(parts: Mapping[str, Assessment]) -> dict[str, Any]:
+def _overall(parts: Mapping[str, Assessment], warnings: Iterable[Problem]) -> dict[str, Any]:
     each = list(parts.values())
     status = worst(cast(Status, part.status) for part in each)
     telling = [part.status != "secure" or status == "secure" for part in each]
     return {
         "status": "infeasible" if status == "insecure" else status,
         "cost": each[0].cost,
-        "problems": tuple(_merged({name: part.problems for name, part in parts.items()}, len(parts))),
+        "problems": (*warnings, *_merged({name: part.problems for name, part in parts.items()}, len(parts))),
         "_runs": (),
         "_devices": tuple(_use(uses, telling) for uses in zip(*(part._devices for part in each), strict=True)),
         "_parts": tuple(parts.items()),

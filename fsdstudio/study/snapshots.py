@@ -5,15 +5,18 @@ A bad row or file is a snapshot too. Its errors are raised when it is prepared, 
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fsdstudio.grid.formats.cgmes.profiles import profile_files
 from fsdstudio.grid.network import READERS, REFUSED
-from fsdstudio.problems import Place, Problem, error, raise_errors
+from fsdstudio.problems import InputError, Place, Problem, error, raise_errors
 from fsdstudio.study.schema import Case, Origin, Study
-from fsdstudio.study.tables import Column, Row, read_table
+from fsdstudio.study.sources import source_files
+from fsdstudio.study.spelling import listed, squeezed
+from fsdstudio.study.tables import Column, Row, Table, read_table
 from fsdstudio.study.validation import validate
 
 COLUMNS = (
@@ -21,13 +24,17 @@ COLUMNS = (
     Column("load_scale", float, synonyms="load|demand|scal|factor"),
     Column("units_out", synonyms="outage|offline|^(units?|gens?|generators?)?(out|off)"),
 )
+_A_CHANGE = r"scal(e|ing)|multiplier|outages?\d*$|offline|unavailable|(unit|gen|generator|line|branche?)s?(out|off)"
+"""Headings of columns whose writer expects them to act."""
 
 
 class Snapshots(Mapping[str, Study]):
     """By name, in order. Each look-up makes a new Study, so that its grid is released as soon as the caller is done."""
 
-    def __init__(self, makers: Mapping[str, Callable[[], Study]]) -> None:
+    def __init__(self, makers: Mapping[str, Callable[[], Study]], warnings: Sequence[Problem] = ()) -> None:
         self._makers = makers
+        self.warnings = tuple(warnings)
+        """Of the folder or table as a whole. No answer rests on them, so no snapshot holds them."""
 
     def __getitem__(self, name: str) -> Study:
         return self._makers[name]()
@@ -43,11 +50,7 @@ def read_snapshots(base: Study, source: Path) -> Snapshots:
     """From a folder of network files, or a table. Raises InputError only for what is wrong with all of them."""
     source = source.absolute()
     if source.is_dir():
-        makers = {name: partial(file_snapshot, base, path, name) for name, path in _named(network_files(source))}
-        if not makers:
-            remedy = f"Put files in it that end in {', '.join(READERS)}, or name a table of snapshots."
-            raise error("The folder holds no network file.", remedy, Place(str(source)))
-        return Snapshots(makers)
+        return _from_folder(base, source)
     if source.suffix.lower() in READERS.keys() - {".xlsx"} and source.is_file():
         return Snapshots({source.stem: partial(file_snapshot, base, source)})
     return _from_table(base, source)
@@ -57,29 +60,43 @@ def file_snapshot(base: Study, network: Path, name: str | None = None) -> Study:
     """The study on another network. A DYR of the same stem beside it replaces the study's."""
     network = network.absolute()
     origin = Origin(name=name or network.stem, place=Place(str(network)))
-    return _changed(base, origin, network=network, dynamics=dynamics_beside(network) or base.case.dynamics)
+    return _changed(base, origin, network=network, dynamics=_dynamics_beside(network) or base.case.dynamics)
 
 
-def dynamics_beside(network: Path) -> Path | None:
+def _dynamics_beside(network: Path) -> Path | None:
     stem = network.name if network.is_dir() else network.stem
     candidates = (network.with_name(stem + suffix) for suffix in (".dyr", ".DYR", ".Dyr"))
     return next((path for path in candidates if path.exists() or path.is_symlink()), None)
 
 
-def network_files(folder: Path) -> list[Path]:
-    """Those that are meant as networks, with hour 2 before hour 10. A folder of CGMES profiles is one.
-
-    A format that is refused counts, so that its hour is not passed over in silence, unless it was exported too.
-    """
+def _from_folder(base: Study, folder: Path) -> Snapshots:
+    """A format that is refused is a snapshot, so that its hour is not passed over, unless it was exported too."""
     try:
         paths = [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
     except OSError as cause:
         remedy = "Name a folder that you may read."
         raise error(f"The folder cannot be read ({cause.strerror}).", remedy, Place(str(folder))) from None
-    found = [path for path in paths if (any(path.glob("*.[xX][mM][lL]")) if path.is_dir() else _is(path, READERS))]
-    stems = {path.stem for path in found}
-    found += [path for path in paths if _is(path, REFUSED) and path.stem not in stems]
-    return sorted(found, key=lambda path: (re.sub(r"\d+", lambda n: n[0].zfill(20), path.name.casefold()), path.name))
+    paths.sort(key=lambda path: (re.sub(r"\d+", lambda n: n[0].zfill(20), path.name.casefold()), path.name))
+    readable = {path for path in paths if (_holds_profiles(path) if path.is_dir() else _is(path, READERS))}
+    stems = {path.stem for path in readable}
+    networks = [path for path in paths if path in readable or (_is(path, REFUSED) and path.stem not in stems)]
+    remedy = f"A snapshot's file lies in the folder itself, and ends in {', '.join(READERS)}."
+    if not networks:
+        raise error("The folder holds no network file.", f"{remedy} Or name a table.", Place(str(folder)))
+    own = (path for path in source_files(base) if path.parent == folder.resolve())
+    known = {path.name.casefold() for path in (*networks, *map(_dynamics_beside, networks), *own) if path}
+    others = [path.name for path in paths if not _is(path, REFUSED) and path.name.casefold() not in known]
+    message = f"Not read, so no verdict covers them: {listed(others)}."
+    unread = Problem("warning", message, f"{remedy} Its DYR file has the same stem.", Place(str(folder)))
+    makers = {name: partial(file_snapshot, base, path, name) for name, path in _named(networks)}
+    return Snapshots(makers, [unread] if others else [])
+
+
+def _holds_profiles(folder: Path) -> bool:
+    try:
+        return bool(profile_files(folder))
+    except InputError:
+        return False
 
 
 def _is(path: Path, suffixes: Mapping[str, object]) -> bool:
@@ -100,6 +117,7 @@ def _from_table(base: Study, path: Path) -> Snapshots:
     if table.rows[0].headings.keys() == {"name"}:
         remedy = "Head a column load_scale or units_out."
         raise error("The table has no column that changes the study.", remedy, Place(str(path)))
+    _refuse_unread_changes(table, Place(str(path)))
     table.reject_repeats("name", "Give each snapshot a name of its own.")
     table.reject_summaries("snapshot", unless=["average"])
     given = {row.values.get("name") for row in table.rows}
@@ -111,11 +129,23 @@ def _from_table(base: Study, path: Path) -> Snapshots:
         name = str(row.values.get("name", ""))
         while not name or name in makers or (name != row.values.get("name") and name in given):
             name = f"{name} (line {row.place.line})".strip()
-        makers[name] = partial(_row_snapshot, base, name, row, tuple(table.layout_problems))
-    return Snapshots(makers)
+        makers[name] = partial(_row_snapshot, base, name, row)
+    return Snapshots(makers, table.layout_problems)
 
 
-def _row_snapshot(base: Study, name: str, row: Row, notes: tuple[Problem, ...]) -> Study:
+def _refuse_unread_changes(table: Table, place: Place) -> None:
+    """Without a second column of outages, say, a snapshot would pass as a milder one than was meant."""
+    read = {squeezed(heading) for column in COLUMNS for heading in column.headings}
+    others = (heading for heading in table.headings if squeezed(heading) not in read)
+    if unread := [repr(heading) for heading in others if re.search(_A_CHANGE, squeezed(heading))]:
+        remedy = (
+            "List all units in the one column units_out, and give other changes as network files. "
+            "If the column is only a remark, head it 'note'."
+        )
+        raise error(f"Only load_scale and units_out change a snapshot, so {listed(unread)} would not.", remedy, place)
+
+
+def _row_snapshot(base: Study, name: str, row: Row) -> Study:
     """Its scale multiplies the study's own, and its units are out as well as the study's."""
     values = {key: value for key, value in row.values.items() if key != "name"}
     case, faults = validate(Case, {"network": None, **values})
@@ -125,7 +155,7 @@ def _row_snapshot(base: Study, name: str, row: Row, notes: tuple[Problem, ...]) 
     if case and row.is_valid:
         units_out = tuple(dict.fromkeys(base.case.units_out + case.units_out))
         changes = {"load_scale": base.case.load_scale * case.load_scale, "units_out": units_out}
-    return _changed(base, Origin(name=name, place=row.place), (*notes, *row.problems), **changes)
+    return _changed(base, Origin(name=name, place=row.place), tuple(row.problems), **changes)
 
 
 def _changed(base: Study, origin: Origin, problems: tuple[Problem, ...] = (), **case: Any) -> Study:

@@ -61,6 +61,8 @@ class Row:
 class Table:
     rows: list[Row]
     layout_problems: list[Problem]
+    headings: Sequence[str] = ()
+    """As the file spells them, read or not."""
 
     @property
     def problems(self) -> list[Problem]:
@@ -114,7 +116,7 @@ def read_table(path: Path, columns: Sequence[Column], title: str = "", names: Si
         row.faulty.update(column.name for column in columns if column.required and column.name not in row.headings)
         if _starts_with_hash(cells):
             row.report("The row starts with # but is read like any other.", "Delete it to leave it out.", "warning")
-    return Table(rows, problems)
+    return Table(rows, problems, header.headings)
 
 
 def _name_count(header: Header) -> int:

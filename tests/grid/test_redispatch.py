@@ -64,6 +64,14 @@ def test_a_load_below_the_units_minimums_is_refused(tmp_path):
         changed(tmp_path, network().replace(UNIT_2, "1,1,100,500,200"), 0.2)
 
 
+def test_a_change_that_the_network_cannot_carry_is_blamed_and_not_its_file(tmp_path):
+    """A line of 0.5 pu carries 100 MW at most to a load with no reactive support."""
+    text = raw(UNITS, [(4, 720, 0), (5, 80, 0)], [*LINES, (5, 4, 1, 0.5)])
+    with pytest.raises(fsdstudio.InputError, match="solves as it is, but not with this change") as failure:
+        study(tmp_path, text, DAMPED, case="load_scale = 1.5")
+    assert failure.value.problems[0].place.file == str(tmp_path / "study.toml")
+
+
 def test_each_island_balances_its_own_load(tmp_path):
     text = raw(UNITS, [(4, 750, 0), (5, 50, 0)], [*LINES[:2], (3, 5, 1, 0.05)])
     assert outputs_mw(changed(tmp_path, text, 1.5)) == {1: 725, 2: 400, 3: 75}

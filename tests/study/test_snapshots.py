@@ -103,6 +103,8 @@ def test_a_bad_row_spoils_only_itself(base, tmp_path, row, words):
         (["name,scaling,units_out", "a,0.5,"], "Did you mean 'load_scale'"),
         (["name,load_scale,outages", "a,1,2"], "Did you mean 'units_out'"),
         (["name,load_scale,Units off", "a,1,2"], "Did you mean 'units_out'"),
+        (["name,units_out,Units out 2", "a,2,3"], "'Units out 2' would not"),
+        (["name,load_scale,wind_scale,branches_out", "a,1,0.5,1-4"], "'wind_scale', 'branches_out' would not"),
     ],
 )
 def test_a_table_that_would_be_misread_is_refused_whole(base, tmp_path, lines, words):
@@ -140,6 +142,16 @@ def test_a_folder_gives_its_networks_in_order_with_their_own_dynamics(base, tmp_
     assert "Export the case as a RAW file" in refusal(found["h3"]).remedy
     with pytest.raises(fsdstudio.InputError, match="holds no network file"):
         read_snapshots(base, tmp_path / "out")
+
+
+def test_what_a_folder_holds_besides_is_named_and_zipped_profiles_are_a_snapshot(tmp_path):
+    study = classical(tmp_path, TRIPS)
+    for name in ("feb/h2.raw", "h3.dyr", "h4.raw.gz", "h5/EQ.zip", "h6/EQ.rdf", "network.sav", "network.dyr"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    found = read_snapshots(study, tmp_path)
+    assert list(found) == ["h5", "h6", "network"]
+    assert [one.message for one in found.warnings] == ["Not read, so no verdict covers them: feb, h3.dyr, h4.raw.gz."]
 
 
 def test_a_unit_that_a_file_has_off_is_left_out_but_one_that_it_lacks_is_an_error(base, tmp_path):

@@ -16,7 +16,7 @@ from fsdstudio.grid.power_flow.circuit import Circuit, with_slacks
 from fsdstudio.grid.power_flow.controlled_flow import ControlledFlow, Solution
 from fsdstudio.grid.power_flow.net_elements import Source
 from fsdstudio.grid.power_flow.regulation import Regulator
-from fsdstudio.problems import Place, error
+from fsdstudio.problems import InputError, Place, error
 
 _IDLE_MW = 0.01
 _SETTLED_MW = 1e-4
@@ -73,7 +73,12 @@ def redispatch(
         if solution:
             solution = ControlledFlow(changed, regulators, storage_mw).solve(solution.voltages, solution.limits)
         if not solution:
-            regulators, solution = solve(changed)
+            try:
+                regulators, solution = solve(changed)
+            except InputError as failure:  # which blames the network's file, though that has been solved
+                message = f"The network solves as it is, but not with this change. {failure.problems[0].message}"
+                remedy = "Take fewer units out, bring load_scale nearer to 1, or give this point as a network file."
+                raise error(message, remedy, change.place) from None
         extra_mw = np.bincount(circuit.island[slack_nodes], solution.balance_mva.real[slack_nodes], len(wanted_mw))
         if abs(extra_mw).max() < _SETTLED_MW:
             _report(circuit, change, wanted_mw, findings)

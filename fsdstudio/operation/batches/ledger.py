@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,12 +10,13 @@ from fsdstudio.operation.batches.outcome import COLUMNS, MARGINS, Batch, Snapsho
 from fsdstudio.problems import Place, Problem
 from fsdstudio.simulation.verdicts import METRICS
 from fsdstudio.study.schema import LIMIT_KEYS, Study
+from fsdstudio.study.snapshots import Snapshots
 
 
 class Ledger:
-    def __init__(self, study: Study, names: Iterable[str]) -> None:
-        self._study = study
-        self._order = {name: at for at, name in enumerate(names)}
+    def __init__(self, study: Study, snapshots: Snapshots) -> None:
+        self._study, self._warnings = study, snapshots.warnings
+        self._order = {name: at for at, name in enumerate(snapshots)}
         self._rows: dict[str, SnapshotRow] = {}
         self._units: dict[str, str] = {}
         self._reused = 0
@@ -46,9 +46,18 @@ class Ledger:
         """The same in whatever order the answers came."""
         pending = dict.fromkeys(COLUMNS) | {"status": "pending"}
         rows = (self._rows.get(name) or SnapshotRow(pending | {"name": name}, None) for name in self._order)
-        firsts = sorted(self._firsts.items(), key=lambda one: (one[1][3].kind != "error", one[1][:2]))
-        problems = (self._attributed(problem, name, self._counts[kind]) for kind, (_, _, name, problem) in firsts)
-        return Batch(self._reused, tuple(problems), tuple(rows), self._study.devices, dict(self._units))
+        return Batch(self._reused, self._problems(), tuple(rows), self._study.devices, dict(self._units))
+
+    def _problems(self) -> tuple[Problem, ...]:
+        """Errors, and then each snapshot's gravest warning before any second one, since few of them are shown."""
+        errors, warnings = {}, {}
+        for kind, (order, rank, name, first) in self._firsts.items():
+            problem = self._attributed(first, name, self._counts[kind])
+            if problem.kind == "error":
+                errors[order, rank] = problem
+            else:
+                warnings[rank, order] = problem
+        return *map(errors.__getitem__, sorted(errors)), *self._warnings, *map(warnings.__getitem__, sorted(warnings))
 
     def _remarks(self, answer: Answer) -> dict[str, str | None]:
         runs = answer["contingencies"]

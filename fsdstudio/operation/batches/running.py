@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from functools import partial
 from os import PathLike
@@ -21,7 +21,7 @@ from fsdstudio.operation.solving import checked_request
 from fsdstudio.problems import InputError, Problem
 from fsdstudio.study.crosscheck import require_assessable
 from fsdstudio.study.schema import Study
-from fsdstudio.study.snapshots import read_snapshots
+from fsdstudio.study.snapshots import Snapshots, read_snapshots
 
 _TABLES_EVERY_S = 60.0
 _CHANGED = Problem("error", "Its network or dynamic data changed while the batch ran.", "Run the batch again.")
@@ -81,7 +81,7 @@ def _on_cluster(
 
 
 class _Run:
-    def __init__(self, base: Study, snapshots: Mapping[str, Study], shelf: Shelf, progress: OnProgress | None) -> None:
+    def __init__(self, base: Study, snapshots: Snapshots, shelf: Shelf, progress: OnProgress | None) -> None:
         self.ledger = Ledger(base, snapshots)
         self._snapshots, self._shelf, self._progress = snapshots, shelf, progress
         self._keys: dict[str, str] = {}

@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import fsdstudio
+from fsdstudio.cli.batch_summary import first_warnings
 from fsdstudio.cli.main import app
 from fsdstudio.operation.batches import answers, running, shelf
 from tests.classical_grid import DAMPED, GOVERNORS, network
@@ -119,6 +120,24 @@ def test_an_answer_is_reused_only_while_all_its_inputs_stand(folder, site, monke
         assert batch(folder).reused == 0, name
     assert batch(folder, method="iterative").reused == 0
     assert batch(listing(folder, "new,0.35,", "renamed,0.31,")).reused == 1
+
+
+def test_a_column_of_notes_is_warned_of_and_costs_no_answer(folder):
+    batch(folder)
+    (folder / "hours.csv").write_text("name,load_scale,note\nlight,0.3,Sunday")
+    found = batch(folder)
+    robust = fsdstudio.solve_robust(fsdstudio.load(folder), folder / "hours.csv")
+    assert found.reused == 1
+    assert found.problems[0].message == robust.problems[0].message == "Columns that are not read: 'note'."
+
+
+def test_trips_that_are_left_out_do_not_crowd_out_a_large_unit_that_nothing_trips(folder):
+    trips = [event("trip_generator", f"Trip {n}", bus=3) for n in range(12)]
+    write_study(
+        folder, network(), DAMPED + GOVERNORS, [*trips, TRIPS[1]], DEVICES, limits="f_min_hz = 58", duration_s=3
+    )
+    shown = first_warnings(batch(listing(folder, "small out,0.3,3", "slack out,0.3,1")).problems)
+    assert [one.element for one in shown[:2]] == ["snapshot small out, unit 1:1", "snapshot slack out, unit 2:1"]
 
 
 def test_a_network_in_memory_is_an_input_too(folder):
