@@ -13,7 +13,7 @@ _FIELD = re.compile(
     )\s*,?""",
     re.VERBOSE,
 )
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)([ED][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
 def split_fields(line: str) -> tuple[list[str], bool]:

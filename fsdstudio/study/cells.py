@@ -10,7 +10,7 @@ from fsdstudio.study.validation import Objection
 Value = str | int | float | bool
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED_NUMBER = re.compile(r"([+-]?[1-9]\d{0,2}([,. '’])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?", re.ASCII)
 _LOOK_ALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ")
 _TRUE = {"1", "1.0", "true", "yes", "y", "on", "wahr", "vrai"}

@@ -119,8 +119,11 @@ def test_a_mutated_file_gives_a_result_or_a_located_error(folder, name, data):
         ("dynamics.dyr", "0.22", "1e160", 1),
         ("devices.csv", ",30\n", ",1e160\n", 2),
         ("devices.csv", ",200,", ",1.7e308,", 2),
+        ("devices.csv", ",200,", f",{'1' * 100_000}x,", 2),
+        ("dynamics.dyr", "0.22", f"{'1' * 100_000}x", 1),
         ("study.toml", "[2, 3]", "[" * 2000, None),
     ],
+    ids=lambda value: str(value)[:16],
 )
 def test_an_extreme_value_is_refused_where_it_stands(folder, name, old, new, line):
     (folder / name).write_text(FILES[name].replace(old, new, 1))

@@ -23,7 +23,7 @@ _GAPS = {
     "R": (19, 25, 28, 32, 38, 44, 50, 53, 57, 63),
 }
 """The blank columns around each section's numbers, counted from 0."""
-_NUMBER_FIELD = re.compile(r" +([+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)? +)?", re.IGNORECASE)
+_NUMBER_FIELD = re.compile(r" +([+-]?(\d+(?:\.\d*)?|\.\d+)(E[+-]?\d+)? +)?", re.IGNORECASE)
 _NEGLIGIBLE_MICROSIEMENS = 1e-9
 
 

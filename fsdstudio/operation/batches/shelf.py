@@ -52,8 +52,8 @@ class Shelf:
             return self._of_net(source)
         path = Path(source)
         try:
-            files = sorted(one for one in path.rglob("*") if one.is_file()) if path.is_dir() else [path]
-            return _digest(*(f"{file} {self._of_file(file)}" for file in files))
+            files = sorted(filter(Path.is_file, path.rglob("*") if path.is_dir() else [path]))  # a pipe would hang
+            return _digest(*(f"{file} {self._of_file(file)}" for file in files)) if files else str(source)
         except (OSError, ValueError):  # a name of pandapower's, or else solving will say what is wrong with it
             return str(source)
 

@@ -14,7 +14,7 @@ _TOKEN = re.compile(
       | (?P<word>(?:(?!\.\.\.)[^\s\[\]{}();,=%#'"])+ | \S)""",
     re.VERBOSE | re.MULTILINE,
 )
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ED][+-]?\d+)?|Inf|NaN)", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?((\d+(?:\.\d*)?|\.\d+)([ED][+-]?\d+)?|Inf|NaN)", re.IGNORECASE | re.ASCII)
 _NAME = re.compile(r"[A-Za-z]\w*(\.[A-Za-z]\w*)*", re.ASCII)
 _WITHOUT_EFFECT = ("define_constants", "end", "endfunction")
 _SAVE_AGAIN = "In MATPOWER, write the tables out with savecase('new.m', loadcase('old.m')), and use that file."
