@@ -81,6 +81,9 @@ class Terminal:
             self._fail(Exit.BAD_INPUT, "bad_input", failure.problems)
         elif isinstance(failure, KeyboardInterrupt):
             self._fail(Exit.INTERRUPTED, "not_assessed", [Problem("error", "Interrupted.")])
+        elif isinstance(failure, MemoryError):
+            problem = Problem("error", "There is not enough memory.", "Close other programs, or divide the study.")
+            self._fail(Exit.NOT_ASSESSED, "not_assessed", [problem])
         elif failure:  # Python's own exit code, 1, would read as a verdict
             traceback.print_exception(failure)
             problem = Problem("error", f"FSD Studio failed: {failure!r}.", "Please report this, with the lines above.")
@@ -111,6 +114,9 @@ class Terminal:
         if self._bar.disable and progress.stage not in self._stages:
             self._stages.add(progress.stage)
             self._errors.print(plain(f"{progress.stage}..."))
+
+    def end_progress(self) -> None:
+        self._bar.stop()
 
     @contextmanager
     def interruption(self) -> Iterator[threading.Event]:
