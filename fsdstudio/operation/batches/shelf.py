@@ -7,9 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from fsdstudio.grid.formats.cgmes.profiles import profile_files
 from fsdstudio.grid.network_copy import net_json
 from fsdstudio.operation.batches.answers import Answer, Options
 from fsdstudio.operation.cluster.agreement import release
+from fsdstudio.problems import InputError
 from fsdstudio.registry import plugins
 from fsdstudio.study.schema import Study
 from fsdstudio.text_files import write_text
@@ -52,9 +54,9 @@ class Shelf:
             return self._of_net(source)
         path = Path(source)
         try:
-            files = sorted(filter(Path.is_file, path.rglob("*") if path.is_dir() else [path]))  # a pipe would hang
+            files = list(filter(Path.is_file, profile_files(path) if path.is_dir() else [path]))  # a pipe would hang
             return _digest(*(f"{file} {self._of_file(file)}" for file in files)) if files else str(source)
-        except (OSError, ValueError):  # a name of pandapower's, or else solving will say what is wrong with it
+        except (OSError, ValueError, InputError):  # solving will say what is wrong with it
             return str(source)
 
     def _of_file(self, path: Path) -> str:

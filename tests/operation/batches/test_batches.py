@@ -11,6 +11,7 @@ import fsdstudio
 from fsdstudio.cli.batch_summary import first_warnings
 from fsdstudio.cli.main import app
 from fsdstudio.operation.batches import answers, running, shelf
+from fsdstudio.study.snapshots import file_snapshot
 from tests.classical_grid import DAMPED, GOVERNORS, network
 from tests.site_plugins import control, site  # noqa: F401
 from tests.small_studies import event, raw, write_study
@@ -85,6 +86,19 @@ def test_odd_files_in_a_folder_spoil_only_themselves(folder):
     (files / "empty.raw").touch()
     (files / "gone.raw").symlink_to("nowhere")
     assert list(batch(folder, "files").snapshots.status) == ["secure", "bad_input", "bad_input"]
+
+
+def test_a_folder_of_profiles_is_known_by_what_is_read_of_it(folder):
+    """The batch may be writing into that very folder."""
+    (folder / "case").mkdir()
+    (folder / "case" / "EQ.xml").write_text("one")
+    snapshot = file_snapshot(fsdstudio.load(folder), folder / "case")
+    key = shelf.Shelf(folder / "case", answers.Options()).key
+    before = key(snapshot)
+    (folder / "case" / "results.csv").touch()
+    assert key(snapshot) == before
+    (folder / "case" / "EQ.xml").write_text("other")
+    assert key(snapshot) != before
 
 
 def test_an_unexpected_failure_stops_no_other_snapshot_and_is_tried_again(folder, monkeypatch):
