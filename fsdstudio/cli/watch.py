@@ -1,6 +1,7 @@
 """The command that follows a folder of snapshots."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,6 +39,7 @@ def watch(
     with Terminal(as_json) as terminal, _signals() as (cancel, received), WatchLog() as log:
         loaded = terminal.load(study)
         terminal.end_progress()
+        sys.setswitchinterval(0.0005)  # beside a search, each look at a file waits this long for the GIL
         last = fsdstudio.watch(
             loaded,
             inbox,

@@ -64,8 +64,8 @@ class Answering:
         for attempt in self._abandoned:
             attempt.wait(seconds / len(self._abandoned))
 
-    def advance(self) -> bool:
-        """Say whether an answer has just been given."""
+    def advance(self, round_s: float) -> bool:
+        """Say whether an answer has just been given. The next call and its publishing may each take `round_s`."""
         self._abandoned = [attempt for attempt in self._abandoned if not attempt.is_done]
         if not self.has_question:
             return False
@@ -73,6 +73,7 @@ class Answering:
             self._arrived_s = time.monotonic()
             self._memory.arrived_at = time.time() if self._memory.answered_under else self._memory.arrived_at
         memory, attempt, spent_s = self._memory, self._attempt, time.monotonic() - self._arrived_s
+        spent_s += min(2 * round_s, self._search_s / 2)
         if errors := self._errors():
             self._give(without_result(memory, "bad_input", errors))
         elif attempt and attempt.is_done:

@@ -3,14 +3,16 @@
 import hashlib
 import os
 import re
+import stat
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fsdstudio.operation.watch.kinds import Kind, has_ending, is_temporary, kind_of, suffix_of
+from fsdstudio.operation.watch.kinds import Kind, has_ending, is_temporary, kind_of, stem_of, suffix_of
 from fsdstudio.problems import InputError, Place, error
 from fsdstudio.text_files import read_bytes
 
@@ -85,11 +87,10 @@ class Inbox:
         self.folder, self._known = folder, known
         self.present: dict[str, Look] = {}
         self.waiting: dict[str, Arrival] = {}
-        self.others: list[str] = []
-        """What is neither temporary nor of a kind that is read."""
+        self._others: list[str] = []
 
     def scan(self) -> None:
-        self.present, self.others = self._listing()
+        self.present, self._others = self._listing()
         for name, earlier in self.waiting.items():
             if name not in self.present and not earlier.gone:
                 self.waiting[name] = Arrival(earlier.path, earlier.look, earlier.begun_ns, gone=True)
@@ -101,9 +102,14 @@ class Inbox:
                 grew = not seen.gone and look.size > seen.look.size
                 self.waiting[name] = Arrival(seen.path, look, seen.begun_ns if grew else look.modified_ns)
 
+    def unused(self) -> list[str]:
+        """What is not read, and is not temporary either."""
+        stems = {stem_of(name) for name in self.present if suffix_of(name) != ".dyr"}
+        return sorted([*self._others, *(name for name in self.present if stem_of(name) not in stems)])
+
     def dynamics_of(self, name: str) -> Path | None:
         """The DYR of the same stem, as of the last scan."""
-        found = (one for one in self.present if suffix_of(one) == ".dyr" and Path(one).stem == Path(name).stem)
+        found = (one for one in self.present if suffix_of(one) == ".dyr" and stem_of(one) == stem_of(name))
         return self.folder / first if (first := min(found, default="")) else None
 
     def continues(self, arrival: Arrival) -> bool:
@@ -148,18 +154,21 @@ class Inbox:
             for name in names:
                 if kind_of(name) == "other":
                     others.append(name)
-                elif look := look_at(self.folder / name):
+                elif look := look_at(f"{self.folder}{os.sep}{name}"):
                     present[name] = look
         except OSError as cause:
             remedy = "Check that the folder exists and that you may read it."
             raise error(f"The inbox cannot be read ({cause.strerror}).", remedy, Place(str(self.folder))) from None
-        return present, sorted(others)
+        return present, others
 
 
-def look_at(path: Path) -> Look | None:
+def look_at(path: Path | str) -> Look | None:
     """None if it has gone. A broken link is still there, to be reported."""
     try:
-        facts = path.stat() if os.path.exists(path) else path.lstat()  # noqa: PTH110
+        facts = os.lstat(path)
+        if stat.S_ISLNK(facts.st_mode):
+            with suppress(OSError):
+                facts = Path(path).stat()
     except FileNotFoundError:
         return None
     return Look(facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns)

@@ -4,7 +4,6 @@ import io
 import re
 import zipfile
 from contextlib import suppress
-from pathlib import PurePath
 from typing import Literal
 
 from fsdstudio.grid.findings import Findings
@@ -25,7 +24,12 @@ def is_temporary(name: str) -> bool:
 
 
 def suffix_of(name: str) -> str:
-    return PurePath(name).suffix.lower()
+    """Without pathlib, which is slow for thousands of names ten times a second."""
+    return name[len(stem_of(name)) :].lower()
+
+
+def stem_of(name: str) -> str:
+    return name.rpartition(".")[0] or name
 
 
 def kind_of(name: str, content: bytes = b"") -> Kind:

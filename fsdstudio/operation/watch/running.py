@@ -19,7 +19,6 @@ from fsdstudio.operation.watch.bulletin import RENEWAL_S, State, bulletin, news
 from fsdstudio.operation.watch.failures import problems_of
 from fsdstudio.operation.watch.inbox import Inbox
 from fsdstudio.operation.watch.intake import Intake
-from fsdstudio.operation.watch.kinds import kind_of
 from fsdstudio.operation.watch.memory import Facts, in_words
 from fsdstudio.operation.watch.outbox import RESULTS, Outbox, Taken
 from fsdstudio.operation.watch.solving import Attempt, warm_up
@@ -98,6 +97,8 @@ class _Watch:
         self._unsaved: list[Problem] = []
         self._must_save = bool(memory.unlogged)
         self._looked_at = time.time()
+        self._round_s = 0.0
+        """How long the last round took, which a full inbox or a busy machine can make seconds."""
         self._published: Facts = {}
         self._published_s = -math.inf
 
@@ -111,7 +112,9 @@ class _Watch:
                 self._publish("starting", starting["reason"])
                 warming.wait(_ROUND_S)
             while not cancel.is_set():
+                began_s = time.monotonic()
                 self._round()
+                self._round_s = time.monotonic() - began_s
                 if once and self._published["state"] not in ("receiving", "solving"):
                     return self._published
                 self._answering.wait(_ROUND_S)
@@ -147,7 +150,7 @@ class _Watch:
         self._must_save |= self._outbox.hold()
 
     def _advance(self) -> None:
-        if self._answering.advance() and (snapshot := self._memory.snapshot):
+        if self._answering.advance(self._round_s) and (snapshot := self._memory.snapshot):
             self._inbox.recheck(stamp["name"] for stamp in (snapshot["stamp"], snapshot["dynamics"]) if stamp)
 
     def _look(self) -> None:
@@ -198,11 +201,8 @@ class _Watch:
                 _log.exception("on_publish failed.")
 
     def _unused(self) -> list[Problem]:
-        present = [(Path(name), kind_of(name)) for name in self._inbox.present]
-        stems = {path.stem for path, kind in present if kind != "dynamics"}
-        names = self._inbox.others + [str(path) for path, _ in present if path.stem not in stems]
-        names = [name for name in names if self._inbox.folder / name != self._outbox.folder]
-        message = (
-            f"These are no snapshot, DYR of a snapshot or table, and are not read: {listed(sorted(names), most=5)}."
-        )
-        return [Problem("warning", message, "", Place(str(self._inbox.folder)))] if names else []
+        inbox, out = self._inbox.folder, self._outbox.folder
+        own = out.name if out.parent == inbox else None
+        names = listed((name for name in self._inbox.unused() if name != own), most=5)
+        message = f"These are no snapshot, DYR of a snapshot or table, and are not read: {names}."
+        return [Problem("warning", message, "", Place(str(inbox)))] if names else []

@@ -2,12 +2,14 @@
 
 import os
 import threading
+import time
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
 
 import fsdstudio
-from fsdstudio.operation.watch import history, solving
+from fsdstudio.operation.watch import answering, history, inbox, intake, running, solving
 from tests.operation.watch.control_room import DYNAMICS, network, sha256, until
 
 
@@ -148,6 +150,30 @@ def test_senseless_terms_are_refused(room, study, options):
 
 
 def test_the_inbox_must_exist_and_be_another_folder(room, study):
-    for inbox, out, words in ((room.out, room.inbox, "cannot be read"), (room.inbox, room.inbox, "its own answers")):
+    for source, out, words in ((room.out, room.inbox, "cannot be read"), (room.inbox, room.inbox, "its own answers")):
         with pytest.raises(fsdstudio.InputError, match=words):
-            fsdstudio.watch(study, inbox, out, once=True)
+            fsdstudio.watch(study, source, out, once=True)
+
+
+def test_a_slow_look_at_the_inbox_is_allowed_for_in_the_deadline(room, study, monkeypatch):
+    release, scan, clock = threading.Event(), inbox.Inbox.scan, [0.0]
+
+    def slow_scan(self):
+        clock[0] += 8
+        scan(self)
+
+    monkeypatch.setattr(solving, "solve", lambda *_, **__: release.wait(60))
+    monkeypatch.setattr(inbox.Inbox, "scan", slow_scan)
+    for module in (answering, intake, running):
+        fake = SimpleNamespace(time=time.time, sleep=time.sleep, monotonic=lambda: time.monotonic() + clock[0])
+        monkeypatch.setattr(module, "time", fake)
+    room.drop("a.raw", network())
+    answered = []
+
+    def note(now):
+        if now["state"] == "answered":
+            answered.append(clock[0])
+            release.set()
+
+    room.once(study, deadline_s=60, on_publish=note)
+    assert answered[0] <= 60  # the file came at 0
