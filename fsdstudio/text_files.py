@@ -74,6 +74,11 @@ def read_bytes(path: Path) -> bytes:
     return _asked(_content, path)
 
 
+def read_own_bytes(path: Path) -> bytes:
+    """Of a file that belongs to this machine and to no study, and so is neither remembered nor recalled."""
+    return _content(path)
+
+
 def _listing(path: Path) -> list[Path] | None:
     try:
         return [one for one in sorted(path.iterdir()) if one.is_file()] if path.is_dir() else None

@@ -7,14 +7,15 @@ from pathlib import Path
 import appdirs
 
 from fsdstudio.problems import Place, error
-from fsdstudio.text_files import read_text, write_text
+from fsdstudio.text_files import decode, read_own_bytes, write_text
 
 
 def switched_off() -> dict[str, list[str]]:
     if not (file := _file()).is_file():
         return {}
     try:
-        return {name: list(map(str, offers)) for name, offers in json.loads(read_text(file))["off"].items()}
+        text = decode(read_own_bytes(file), Place(str(file)))
+        return {name: list(map(str, offers)) for name, offers in json.loads(text)["off"].items()}
     except (ValueError, LookupError, TypeError, AttributeError):
         message = "The list of plugins that are switched off is damaged."
         raise error(message, "Delete the file, which switches every plugin on.", Place(str(file))) from None

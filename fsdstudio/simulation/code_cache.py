@@ -18,7 +18,7 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 from fsdstudio.problems import InputError
-from fsdstudio.text_files import read_bytes, write_bytes
+from fsdstudio.text_files import read_own_bytes, write_bytes
 
 KEPT_FOR_S = 60 * 24 * 3600
 MOST_KEPT = 1000
@@ -38,7 +38,7 @@ class CodeCache:
         context.refresh()
         path = self._path(context.codegen())
         try:
-            content = read_bytes(path)
+            content = read_own_bytes(path)
         except InputError:
             return None
         if content[:_SEAL_BYTES] != _seal(path, code := content[_SEAL_BYTES:]):
