@@ -83,7 +83,8 @@ def feed(mode: str, watch: subprocess.Popen, inbox: Path, out: Path, count: int)
         took_s.append(time.monotonic() - began)
         if took_s[-1] > DEADLINE_S / 2:
             print(f"{mode:>10}: snapshot {number} took {took_s[-1]:.1f} s")
-        memory_mb.append(process.memory_info().rss / 1e6)
+        memory = process.memory_info()  # less the libraries' pages, whose eviction would hide a leak
+        memory_mb.append((memory.rss - getattr(memory, "shared", 0)) / 1e6)
         if number % 20 == 0:
             print(
                 f"{mode:>10}: {number:4} snapshots, {memory_mb[-1]:6.1f} MB, {process.num_threads()} threads",
