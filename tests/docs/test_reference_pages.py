@@ -61,3 +61,9 @@ def signature(function):
 def test_the_python_reference_has_every_public_name(name):
     public, page = getattr(fsdstudio, name), text("docs/python.md")
     assert f"\n| `{signature(public) if inspect.isfunction(public) else name}` |" in page
+
+
+@pytest.mark.parametrize("section", ["case", "limits", "simulation", "commitment"])
+def test_the_file_reference_has_every_key(section):
+    keys = fsdstudio.Study.model_fields[section].annotation.model_fields
+    assert set(keys) - set(code_spans("docs/study-files.md")) == set()

@@ -20,17 +20,21 @@ try:
 except ImportError as cause:
     MISSING = f"Qt cannot be loaded ({cause}). CONTRIBUTING.md names the system libraries that it needs."
 
+
 class ModuleWithoutQt(pytest.Module):
     def collect(self):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(MISSING)
 
+
 def pytest_pycollect_makemodule(module_path, parent):
     return ModuleWithoutQt.from_parent(parent, path=module_path) if MISSING else None
+
 
 def pytest_configure(config):
     """Loaded in the usual way, pytest-qt would stop every test of the project where Qt's libraries are missing."""
     if not MISSING:
         config.pluginmanager.register(importlib.import_module("pytestqt.plugin"), "qt")
+
 
 @pytest.fixture(autouse=True, scope="module")
 def garbage_collected_on_the_gui_thread():
@@ -39,6 +43,7 @@ def garbage_collected_on_the_gui_thread():
     yield
     gc.collect()
     gc.enable()
+
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
@@ -50,6 +55,7 @@ def private_folders(tmp_path_factory, monkeypatch):
         monkeypatch.setattr(appdirs, f"user_{kind}_dir", lambda *_, kind=kind, **__: str(home / kind))
     return home
 
+
 @pytest.fixture(autouse=True)
 def light_theme_and_no_jobs_left(qapp, private_folders):
     from fsdstudio.gui import jobs, theme
@@ -59,6 +65,7 @@ def light_theme_and_no_jobs_left(qapp, private_folders):
     yield
     assert jobs.abandon_all(timeout_s=120)
 
+
 @pytest.fixture
 def user(qtbot, monkeypatch):
     from tests.gui.driving import User
@@ -66,6 +73,7 @@ def user(qtbot, monkeypatch):
     user = User(qtbot, monkeypatch)
     yield user
     user.leave()
+
 
 @pytest.fixture
 def three_bus_folder(tmp_path):
