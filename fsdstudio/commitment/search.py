@@ -31,6 +31,9 @@ def search(trials: Trials, method: Method, start: Settings | None, time_limit_s:
     """Says why it stopped. The time limit holds from the first verdict on, so that there is always one to give."""
     began, catalog = time.monotonic(), trials.catalog
     try:
+        if start is not None and time_limit_s:  # if there is time for one verdict, this is the likeliest to be secure
+            trials.attempt(start)
+            trials.deadline = began + time_limit_s
         idle = trials.attempt(np.zeros(len(catalog.highs)))
         if idle.status == "secure" or not catalog.highs.any():
             return Stop("finished")

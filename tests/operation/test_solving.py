@@ -70,6 +70,12 @@ def test_a_time_limit_returns_the_best_verified_commitment(study):
     assert result.nadir_hz == fsdstudio.assess(study).nadir_hz
 
 
+def test_a_secure_start_is_the_answer_when_there_is_time_for_one_verdict(study):
+    start = {device.name: device.setting_max for device in study.devices}
+    result = fsdstudio.solve(study, start=start, time_limit_s=1e-9)
+    assert (result.stopped, result.status, result.commitment) == ("time_limit", "secure", start)
+
+
 @pytest.mark.parametrize(("stage", "status"), [("Compiling", "not_assessed"), ("Measuring", "secure")])
 def test_a_cancel_returns_what_was_verified_by_then(study, stage, status):
     cancel = threading.Event()
