@@ -8,7 +8,7 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli import summaries
-from fsdstudio.cli.startup import import_pandapower_lightly
+from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.operation.wording import VERDICTS
 from fsdstudio.problems import Place, error
@@ -36,7 +36,7 @@ def report(
     with Terminal(as_json) as terminal:
         if not (out or tables):
             raise error("There is nothing to write.", "Give --out FILE.html, --tables, or both.")
-        import_pandapower_lightly()
+        import_lightly()
         from fsdstudio.report.writing import destinations
 
         saved = _saved(Path(source), commitment)

@@ -13,13 +13,14 @@ def collect_rarely() -> None:
     atexit.register(gc.freeze)
 
 
-def import_pandapower_lightly() -> None:
-    """Without its plots and its state estimator, which take half of its time. Later imports of either work as usual."""
-    stand_ins = {"matplotlib": None, "pandapower.estimation": ModuleType("pandapower.estimation")}
+def import_lightly() -> None:
+    """pandapower and Pyomo, without the plots and statistics that take half their time. Those still import later."""
+    stand_ins = {"matplotlib": None} | {name: ModuleType(name) for name in ("pandapower.estimation", "scipy.stats")}
     hidden = {name: module for name, module in stand_ins.items() if name not in sys.modules}
     sys.modules.update(hidden)  # type: ignore[arg-type]
     try:
         import_module("pandapower")
+        import_module("pyomo")
     finally:
         for name in hidden:
             del sys.modules[name]

@@ -17,7 +17,7 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 import fsdstudio
-from fsdstudio.cli.startup import import_pandapower_lightly
+from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.summaries import plain
 from fsdstudio.problems import InputError, Place, Problem, error
 
@@ -98,7 +98,7 @@ class Terminal:
 
     def load(self, study: str) -> "fsdstudio.Study":
         self.show(fsdstudio.Progress("Importing the study"))
-        import_pandapower_lightly()
+        import_lightly()
         loaded = fsdstudio.load(study)
         from fsdstudio.study.sources import source_files
 

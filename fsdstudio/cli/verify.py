@@ -8,7 +8,7 @@ import typer
 from rich.console import RenderableType
 
 import fsdstudio
-from fsdstudio.cli.startup import import_pandapower_lightly
+from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal, exit_code
 
@@ -23,7 +23,7 @@ def verify(
     with Terminal(as_json) as terminal:
         terminal.answer({"confirmed": False}, ())
         terminal.show(fsdstudio.Progress("Checking the files"))
-        import_pandapower_lightly()
+        import_lightly()
         found = fsdstudio.verify(folder, progress=terminal.show)
         terminal.warn(found.assessment.problems)
         terminal.answer(found.to_dict(), list(_summary(found)))
