@@ -10,7 +10,7 @@ import fsdstudio
 from fsdstudio.cli import summaries
 from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.terminal import Exit, Terminal
-from fsdstudio.operation.wording import VERDICTS
+from fsdstudio.operation.presenting.wording import VERDICTS
 from fsdstudio.problems import Place, error
 
 if TYPE_CHECKING:

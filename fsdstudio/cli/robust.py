@@ -33,7 +33,7 @@ def solve_for_all(terminal: Terminal, study: "fsdstudio.Study", snapshots: Path,
 
 
 def _summary(found: "fsdstudio.RobustResult") -> Iterator[RenderableType]:
-    from fsdstudio.operation.digest import what_binds, what_ran_out
+    from fsdstudio.operation.presenting.digest import what_binds, what_ran_out
 
     facts = found.to_dict()
     yield from _commitment(found)

@@ -11,8 +11,8 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from fsdstudio.operation.listing import NADIR, ROCOF, ZENITH, Heading
-from fsdstudio.operation.wording import why_stopped
+from fsdstudio.operation.presenting.listing import NADIR, ROCOF, ZENITH, Heading
+from fsdstudio.operation.presenting.wording import why_stopped
 from fsdstudio.problems import Problem
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def assessment(found: "Assessment", study: "Study") -> list[RenderableType]:
 
 
 def result(found: "Result", study: "Study") -> list[RenderableType]:
-    from fsdstudio.operation.digest import what_binds, what_ran_out
+    from fsdstudio.operation.presenting.digest import what_binds, what_ran_out
 
     *details, verdict = assessment(found, study)
     facts = found.to_dict()

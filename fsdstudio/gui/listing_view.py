@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QRes
 from PySide6.QtWidgets import QTableView
 
 from fsdstudio.gui import plain, theme
-from fsdstudio.operation.listing import Cell, Listing
+from fsdstudio.operation.presenting.listing import Cell, Listing
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fsdstudio.operation.assessment import Assessment
-from fsdstudio.operation.listing import BUS, Heading, Listing
+from fsdstudio.operation.presenting.listing import BUS, Heading, Listing
+from fsdstudio.operation.presenting.wording import LIMITS, counted
 from fsdstudio.operation.result import Result
-from fsdstudio.operation.wording import LIMITS, counted
 from fsdstudio.study.schema import LIMIT_KEYS, Study
 
 _MOST_BUSES_NAMED = 30

@@ -7,12 +7,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from fsdstudio.operation import inventory
-from fsdstudio.operation.digest import Digest, what_limits_cost, what_ran_out
-from fsdstudio.operation.listing import Cell, Heading
+from fsdstudio.operation.presenting import inventory
+from fsdstudio.operation.presenting.digest import Digest, what_limits_cost, what_ran_out
+from fsdstudio.operation.presenting.listing import Cell, Heading
+from fsdstudio.operation.presenting.wording import VERDICTS, counted
 from fsdstudio.operation.progress import Tally
 from fsdstudio.operation.result import Result
-from fsdstudio.operation.wording import VERDICTS, counted
 from fsdstudio.report import views
 from fsdstudio.report.plots import path_plot, response_plot
 from fsdstudio.report.provenance import moment

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from fsdstudio.operation.cluster.agreement import release
-from fsdstudio.operation.listing import Cell, Heading, Listing
+from fsdstudio.operation.presenting.listing import Cell, Heading, Listing
 from fsdstudio.operation.saved.record import Record
 from fsdstudio.operation.saved.record_text import checksum, plain
 from fsdstudio.study.schema import Study

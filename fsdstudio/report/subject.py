@@ -6,12 +6,12 @@ import numpy as np
 
 from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.checking import ImportReport, check
-from fsdstudio.operation.curves import Curves, curves
-from fsdstudio.operation.digest import Digest
 from fsdstudio.operation.plugin_use import plugins_have_changed
+from fsdstudio.operation.presenting.curves import Curves, curves
+from fsdstudio.operation.presenting.digest import Digest
+from fsdstudio.operation.presenting.wording import VERDICTS
 from fsdstudio.operation.progress import OnProgress
 from fsdstudio.operation.saved.record import Record
-from fsdstudio.operation.wording import VERDICTS
 from fsdstudio.problems import InputError
 
 _PRINTED = 1e-4

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from fsdstudio.operation import inventory
 from fsdstudio.operation.assessment import Assessment
-from fsdstudio.operation.listing import Cell, Listing, keyed
+from fsdstudio.operation.presenting import inventory
+from fsdstudio.operation.presenting.listing import Cell, Listing, keyed
 from fsdstudio.operation.result import Result
 from fsdstudio.report import assumptions, provenance
 from fsdstudio.report.subject import Subject

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from fsdstudio.operation.assessment import Assessment
-from fsdstudio.operation.digest import digest
-from fsdstudio.operation.listing_files import is_workbook, write_listing, write_workbook
+from fsdstudio.operation.presenting.digest import digest
+from fsdstudio.operation.presenting.listing_files import is_workbook, write_listing, write_workbook
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.saved.inputs import study_of
 from fsdstudio.operation.saved.names import RESULT_FILE

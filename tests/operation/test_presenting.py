@@ -6,13 +6,13 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import fsdstudio
-from fsdstudio.operation import inventory, network_map
-from fsdstudio.operation.comparison import compare
-from fsdstudio.operation.curves import curves, wave
-from fsdstudio.operation.digest import digest
-from fsdstudio.operation.layout import fill_in, lay_out
-from fsdstudio.operation.listing import NADIR, ROCOF
-from fsdstudio.operation.listing_files import write_listing
+from fsdstudio.operation.presenting import inventory, network_map
+from fsdstudio.operation.presenting.bus_positions import fill_in, lay_out
+from fsdstudio.operation.presenting.comparison import compare
+from fsdstudio.operation.presenting.curves import curves, wave
+from fsdstudio.operation.presenting.digest import digest
+from fsdstudio.operation.presenting.listing import NADIR, ROCOF
+from fsdstudio.operation.presenting.listing_files import write_listing
 from fsdstudio.study.schema import BusLimit
 from tests.two_trips import BOLD, FORMULA, MILD, SEVERE, two_trips
 

@@ -8,7 +8,7 @@ import pytest
 
 import fsdstudio
 from fsdstudio.operation.assessment import PluginUse
-from fsdstudio.operation.curves import Curves, Envelope
+from fsdstudio.operation.presenting.curves import Curves, Envelope
 from fsdstudio.report import page as page_module
 from fsdstudio.report.plots import response_figure
 from tests.classical_grid import DAMPED, GOVERNORS, MACHINES, classical

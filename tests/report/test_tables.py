@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 import fsdstudio
-from fsdstudio.operation.listing import NADIR, ROCOF, keyed
-from fsdstudio.operation.listing_files import write_listing
+from fsdstudio.operation.presenting.listing import NADIR, ROCOF, keyed
+from fsdstudio.operation.presenting.listing_files import write_listing
 from fsdstudio.study.tables import Column, read_table
 
 METRICS = (Column("contingency", required=True), Column("bus", int), Column("nadir_hz", float, required=True))

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from fsdstudio.gui import plain, theme
-from fsdstudio.operation.wording import VERDICTS
+from fsdstudio.operation.presenting.wording import VERDICTS
 
 _STATES = {
     "secure": ("✓", "secure", *VERDICTS["secure"]),

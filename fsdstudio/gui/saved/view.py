@@ -13,7 +13,7 @@ from fsdstudio.gui.latest import Latest, drop_all
 from fsdstudio.gui.plotting import ExportButton
 from fsdstudio.gui.report_export import ReportExport
 from fsdstudio.gui.results import ResultsPage
-from fsdstudio.operation.digest import Digest
+from fsdstudio.operation.presenting.digest import Digest
 from fsdstudio.operation.saved.names import TABLES
 from fsdstudio.operation.saved.wording import conclusion, when
 from fsdstudio.problems import error

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from fsdstudio.operation.listing import BUS, Cell, Heading, Listing
+from fsdstudio.operation.presenting.listing import BUS, Cell, Heading, Listing
+from fsdstudio.operation.presenting.wording import why_stopped
 from fsdstudio.operation.watch import history
 from fsdstudio.operation.watch.bulletin import holds
 from fsdstudio.operation.watch.memory import Facts, in_words, seconds_of
-from fsdstudio.operation.wording import why_stopped
 
 _MOST_ROWS = 500
 _MOST_CAUTIONS = 3

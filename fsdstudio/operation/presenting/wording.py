@@ -1,6 +1,6 @@
 """The words that the terminal, the window and the report share. It imports nothing slow."""
 
-from fsdstudio.operation.listing import NADIR, ROCOF, ZENITH
+from fsdstudio.operation.presenting.listing import NADIR, ROCOF, ZENITH
 
 VERDICTS = {
     "secure": ("SECURE", "every monitored bus keeps its limits"),

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fsdstudio.operation.listing import Cell, Listing
+from fsdstudio.operation.presenting.listing import Cell, Listing
 from fsdstudio.problems import Place, error
 from fsdstudio.study.cells import as_text, guarded
 from fsdstudio.study.tables import csv_text

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from fsdstudio.grid.operating_point import Branch, Bus, Grid
 from fsdstudio.operation.assessment import Assessment
-from fsdstudio.operation.layout import Pairs, fill_in, lay_out
 from fsdstudio.operation.preparation import prepare
+from fsdstudio.operation.presenting.bus_positions import Pairs, fill_in, lay_out
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Result
 from fsdstudio.operation.siting import site_values

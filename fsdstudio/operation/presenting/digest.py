@@ -7,8 +7,8 @@ from typing import Any
 
 from fsdstudio.models.storage.converter import BASE_MVA
 from fsdstudio.operation.assessment import Assessment
-from fsdstudio.operation.listing import BUS, NADIR, ROCOF, ZENITH, Cell, Heading, Listing
-from fsdstudio.operation.wording import LIMITS, counted, why_stopped
+from fsdstudio.operation.presenting.listing import BUS, NADIR, ROCOF, ZENITH, Cell, Heading, Listing
+from fsdstudio.operation.presenting.wording import LIMITS, counted, why_stopped
 from fsdstudio.study.schema import Study
 
 Facts = Mapping[str, Any]

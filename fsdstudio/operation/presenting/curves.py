@@ -7,8 +7,8 @@ from itertools import zip_longest
 import numpy as np
 
 from fsdstudio.operation.assessing import settings_of
-from fsdstudio.operation.listing import Heading, Listing
 from fsdstudio.operation.preparation import Prepared, prepare
+from fsdstudio.operation.presenting.listing import Heading, Listing
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario
 from fsdstudio.simulation.verdicts import SIGNS, BusLimits, judge, metrics

@@ -9,8 +9,8 @@ from pathlib import PurePath
 from fsdstudio.models.declaration import Role
 from fsdstudio.models.loads.static import STATIC
 from fsdstudio.operation.checking import ImportReport
-from fsdstudio.operation.listing import BUS, Cell, Heading, Listing
 from fsdstudio.operation.preparation import prepare
+from fsdstudio.operation.presenting.listing import BUS, Cell, Heading, Listing
 from fsdstudio.problems import Problem
 from fsdstudio.study.schema import Study
 

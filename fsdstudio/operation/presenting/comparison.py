@@ -1,7 +1,7 @@
 """Two runs side by side."""
 
-from fsdstudio.operation.digest import Digest
-from fsdstudio.operation.listing import NADIR, ROCOF, ZENITH, Cell, Heading, Listing
+from fsdstudio.operation.presenting.digest import Digest
+from fsdstudio.operation.presenting.listing import NADIR, ROCOF, ZENITH, Cell, Heading, Listing
 
 _COST = Heading("cost", "Cost", ",.2f")
 _LIMITS = (
