@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdstudio.commitment.trials import Trials
-from fsdstudio.simulation.circuit import Complexes
+from fsdstudio.simulation.admittance import Complexes
 from fsdstudio.simulation.scenario import Floats, Outcome
 
 

@@ -20,7 +20,7 @@ from fsdstudio.commitment.step_responses import (
     step_responses,
 )
 from fsdstudio.commitment.trials import Trial, Trials
-from fsdstudio.simulation.circuit import Complexes
+from fsdstudio.simulation.admittance import Complexes
 from fsdstudio.simulation.scenario import Floats, Scenario
 from fsdstudio.simulation.verdicts import METRICS
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from fsdstudio.grid.dynamics.element import Element
 from fsdstudio.models.storage.converter import BASE_MVA
+from fsdstudio.simulation.admittance import Circuit, Switch
 from fsdstudio.simulation.channels import Channel
-from fsdstudio.simulation.circuit import Circuit, Switch
 from fsdstudio.simulation.lanes import LANES
 from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.program import ANGLE_SPREAD, FREQUENCY_SPREAD, RAISED

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.models.declaration import Model, Role
 from fsdstudio.models.evaluation import starting_values
-from fsdstudio.simulation.circuit import Circuit
+from fsdstudio.simulation.admittance import Circuit
 from fsdstudio.simulation.devices import Sensor
 from fsdstudio.simulation.kernels import kernel, table_line, wires_line
 from fsdstudio.simulation.program import DUMP, FIXED_ROWS, ZERO, Groups, Indices, NodeRows, Program

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cached_property
 
 from fsdstudio.grid.dynamics.element import Element
+from fsdstudio.simulation.admittance import Circuit, Complexes
 from fsdstudio.simulation.batch import Batch, position
 from fsdstudio.simulation.channels import Channel, all_channels
-from fsdstudio.simulation.circuit import Circuit, Complexes
 from fsdstudio.simulation.culprits import Rerun
 from fsdstudio.simulation.lanes import LANES
 from fsdstudio.simulation.layout import Layout

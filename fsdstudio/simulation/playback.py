@@ -8,8 +8,8 @@ import numba
 import numpy as np
 
 from fsdstudio.models.storage.converter import BASE_MVA
+from fsdstudio.simulation.admittance import Complexes
 from fsdstudio.simulation.channels import Channel
-from fsdstudio.simulation.circuit import Complexes
 from fsdstudio.simulation.compiler import compile_entry
 from fsdstudio.simulation.lanes import LANES, each_lane
 from fsdstudio.simulation.layout import Layout

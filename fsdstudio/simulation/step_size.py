@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from fsdstudio.grid.dynamics.element import Element, Part
-from fsdstudio.simulation.circuit import Circuit, Complexes
+from fsdstudio.simulation.admittance import Circuit, Complexes
 from fsdstudio.simulation.modes import controller_modes, frequency_loop_modes, source_modes, voltage_loop_modes
 from fsdstudio.simulation.system import System
 from fsdstudio.study.schema import Device, Study
