@@ -17,7 +17,8 @@ import fsdstudio
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.scenario import Scenario
-from fsdstudio.study.schema import Case, Contingency, Event, Limits, Simulation
+from fsdstudio.study.entries import Contingency, Event
+from fsdstudio.study.schema import Case, Limits, Simulation
 
 BATCH = 32
 ROUNDS = REPEATS = 5

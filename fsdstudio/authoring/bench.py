@@ -19,7 +19,8 @@ from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario
 from fsdstudio.simulation.system import System, build_system
 from fsdstudio.simulation.wiring import COMPLEX
-from fsdstudio.study.schema import Contingency, Event, Simulation, Study
+from fsdstudio.study.entries import Contingency, Event
+from fsdstudio.study.schema import Simulation, Study
 
 LOAD_STEPS = {
     "a small rise of load": Event(kind="load_step", bus=3, mw=60),

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fsdstudio.models.declaration import Model, Role
-from fsdstudio.study.schema import Case, Device, Limits, Study
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import Case, Limits, Study
 
 UNIT, DEVICE = "1:1", "under test"
 _UNIT_MVA, _DEVICE_MW, _DEVICE_MVA = 250, 40, 50

@@ -19,8 +19,9 @@ from fsdstudio.simulation.channels import choose_channels
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario
 from fsdstudio.simulation.verdicts import Verdict, judge, metrics, worst
 from fsdstudio.study.crosscheck import require_assessable
+from fsdstudio.study.entries import Device
 from fsdstudio.study.reading import read_study
-from fsdstudio.study.schema import Device, Study
+from fsdstudio.study.schema import Study
 from fsdstudio.study.settings import check_settings, read_commitment
 from fsdstudio.study.spelling import suggestion
 

@@ -24,7 +24,8 @@ from fsdstudio.simulation.stacked import Layer, StackedSimulator
 from fsdstudio.simulation.threads import thread_count
 from fsdstudio.simulation.verdicts import Status, worst
 from fsdstudio.study.crosscheck import require_assessable
-from fsdstudio.study.schema import Contingency, Study
+from fsdstudio.study.entries import Contingency
+from fsdstudio.study.schema import Study
 from fsdstudio.study.snapshots import read_snapshots
 
 if TYPE_CHECKING:

@@ -15,7 +15,8 @@ from fsdstudio.problems import error
 from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.scenario import Scenario
 from fsdstudio.simulation.system import build_system
-from fsdstudio.study.schema import LIMIT_KEYS, Device, Study
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import LIMIT_KEYS, Study
 from fsdstudio.study.spelling import suggestion
 
 if TYPE_CHECKING:

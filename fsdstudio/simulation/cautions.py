@@ -6,7 +6,8 @@ from fsdstudio.grid.dynamics.element import Element
 from fsdstudio.problems import Problem
 from fsdstudio.simulation.system import System
 from fsdstudio.simulation.verdicts import LOOK_AHEAD_S
-from fsdstudio.study.schema import Device, Study
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import Study
 from fsdstudio.study.spelling import listed
 
 

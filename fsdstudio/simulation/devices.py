@@ -11,7 +11,8 @@ from fsdstudio.models.signals import Links
 from fsdstudio.models.storage import converter, energy_limit, voltage_control, wind_inertia
 from fsdstudio.problems import Problem, error, raise_errors
 from fsdstudio.registry import storage_controls
-from fsdstudio.study.schema import Device, Simulation
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import Simulation
 from fsdstudio.study.spelling import suggestion
 
 

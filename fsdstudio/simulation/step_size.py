@@ -9,7 +9,8 @@ from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.simulation.admittance import Circuit, Complexes
 from fsdstudio.simulation.modes import controller_modes, frequency_loop_modes, source_modes, voltage_loop_modes
 from fsdstudio.simulation.system import System
-from fsdstudio.study.schema import Device, Study
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import Study
 
 DEFAULT_STEP_S = 1 / 120
 _SHORTEST_STEP_S = 1e-4

@@ -10,7 +10,8 @@ from fsdstudio.models.loads import static
 from fsdstudio.problems import error
 from fsdstudio.simulation import uniform
 from fsdstudio.simulation.devices import Sensor, build_device, build_sensor, probed_converter
-from fsdstudio.study.schema import Device, Event, Simulation, Study
+from fsdstudio.study.entries import Device, Event
+from fsdstudio.study.schema import Simulation, Study
 from fsdstudio.study.targets import target
 
 _FAULT_REACTANCE_PU = 1e-7

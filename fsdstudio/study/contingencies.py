@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fsdstudio.problems import Problem
 from fsdstudio.size_limits import CONTINGENCIES
-from fsdstudio.study.schema import EVENT_NEEDS, Contingency, Event
+from fsdstudio.study.entries import EVENT_NEEDS, Contingency, Event
 from fsdstudio.study.spelling import squeezed, suggestion
 from fsdstudio.study.tables import Column, Row, read_table
 from fsdstudio.study.validation import shown, validate

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from fsdstudio.grid.operating_point import Grid, Unit
 from fsdstudio.problems import InputError, Place, Problem, raise_errors
-from fsdstudio.study.schema import LIMIT_KEYS, BusLimit, Contingency, Event, Limits, Study
+from fsdstudio.study.entries import Contingency, Event
+from fsdstudio.study.schema import LIMIT_KEYS, BusLimit, Limits, Study
 from fsdstudio.study.targets import absent_bus, target
 
 FARTHEST_LIMIT = 0.15

@@ -7,7 +7,7 @@ from fsdstudio.models.declaration import Model
 from fsdstudio.problems import Problem
 from fsdstudio.registry import storage_controls, whereabouts
 from fsdstudio.size_limits import DEVICES
-from fsdstudio.study.schema import Device
+from fsdstudio.study.entries import Device
 from fsdstudio.study.spelling import squeezed, suggestion
 from fsdstudio.study.tables import Column, Row, read_table
 

@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 from fsdstudio.grid.operating_point import Grid
 from fsdstudio.problems import InputError, Place, Problem, raise_errors
-from fsdstudio.study.schema import Event, Study
+from fsdstudio.study.entries import Event
+from fsdstudio.study.schema import Study
 from fsdstudio.study.spelling import listed
 from fsdstudio.study.targets import plain_id
 

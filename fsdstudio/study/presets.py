@@ -3,7 +3,7 @@
 import tomllib
 
 from fsdstudio.study.examples import bundled
-from fsdstudio.study.schema import Frozen
+from fsdstudio.study.validation import Frozen
 
 
 class Preset(Frozen):

@@ -1,7 +1,4 @@
-"""A study as immutable data. Sections and keys are those of `study.toml`; docs/study-files.md describes them.
-
-A rule between two fields is checked on the later one, so that it is reported beside the faults of other fields.
-"""
+"""A study as immutable data. Sections and keys are those of `study.toml`; docs/study-files.md describes them."""
 
 import math
 import re
@@ -9,47 +6,31 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from fsdstudio.problems import Place, Problem
 from fsdstudio.size_limits import (
-    LARGEST_OFFER,
     LONGEST_RUN_S,
     LONGEST_WINDOW_S,
     MOST_POINTS,
     SHORTEST_STEP_S,
     SHORTEST_WINDOW_S,
 )
+from fsdstudio.study.entries import Contingency, Device
 from fsdstudio.study.spelling import suggestion
-from fsdstudio.study.validation import BusNumber, Count, Name, NotNegative, Number, Objection, Positive
-
-EventKind = Literal["trip_generator", "trip_branch", "trip_load", "load_step", "trip_device", "bus_fault", "step_vref"]
-
-EVENT_NEEDS: Mapping[str, tuple[str, ...]] = {
-    "trip_generator": ("bus",),
-    "trip_branch": ("bus", "to_bus"),
-    "trip_load": ("bus",),
-    "load_step": ("bus", "mw"),
-    "trip_device": ("id",),
-    "bus_fault": ("bus", "duration_s"),
-    "step_vref": ("bus", "pu"),
-}
-"""The fields that an event of each kind must have."""
+from fsdstudio.study.validation import (
+    BusNumber,
+    Count,
+    Frozen,
+    NotNegative,
+    Number,
+    Objection,
+    Positive,
+    not_below,
+)
 
 LIMIT_KEYS = ("f_min_hz", "f_max_hz", "rocof_max_hz_per_s")
 """The limits that `Limits` sets for all buses and a `BusLimit` for one."""
-
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, revalidate_instances="always"
-    )
-
-
-def _not_below(minimum: float | None, maximum: float | None) -> float | None:
-    if minimum is not None and maximum is not None and maximum < minimum:
-        raise Objection(f"is below its minimum, {minimum:g}", "Swap the two, or correct one.")
-    return maximum
 
 
 class Case(Frozen):
@@ -90,7 +71,7 @@ class _Band(Frozen):
     @field_validator("f_max_hz")
     @classmethod
     def _ordered(cls, f_max_hz: float | None, info: ValidationInfo) -> float | None:
-        return _not_below(info.data.get("f_min_hz"), f_max_hz)
+        return not_below(info.data.get("f_min_hz"), f_max_hz)
 
 
 class Limits(_Band):
@@ -179,90 +160,6 @@ class Search(Frozen):
     """Whether to measure G."""
     grid_points: Annotated[Count, Field(ge=2, le=MOST_POINTS)] = 21
     """For each device, in an exhaustive search."""
-
-
-class Device(Frozen):
-    name: Name
-    bus: BusNumber
-    p_min_mw: Number
-    p_max_mw: Number
-    p_initial_mw: Number = 0.0
-    setting_min: NotNegative = 0.0
-    setting_max: NotNegative
-    price: NotNegative
-    control: str = "virtual_inertia"
-    available: bool = True
-    """An unavailable device holds its initial output and cannot be committed."""
-    delay_s: Annotated[NotNegative, Field(le=10)] = 0.0
-    dead_band_hz: Annotated[NotNegative, Field(le=2)] = 0.0
-    speed_of: str | None = None
-    """A machine, as `bus:id`, whose speed the control measures in place of its own bus's frequency."""
-    energy_mwh: NotNegative | None = None
-    """The most that the response may give or take. None is no limit."""
-    voltage_gain_pu: NotNegative = 0.0
-    rating_mva: Positive | None = None
-    """None is the larger of its active power limits."""
-    parameters: Mapping[str, float] = {}
-    """The control's parameters that differ from its defaults."""
-    place: Place = Place()
-
-    @field_validator("p_min_mw", "p_max_mw", "setting_max", "price", "energy_mwh", "voltage_gain_pu", "rating_mva")
-    @classmethod
-    def _far_from_overflow(cls, value: float | None) -> float | None:
-        if value is not None and abs(value) > LARGEST_OFFER:
-            raise Objection("is beyond any real device", f"Give at most {LARGEST_OFFER:g}, and check the unit.")
-        return value
-
-    @field_validator("p_max_mw", "setting_max")
-    @classmethod
-    def _ordered(cls, maximum: float, info: ValidationInfo) -> float | None:
-        return _not_below(info.data.get(str(info.field_name).replace("max", "min")), maximum)
-
-    @field_validator("p_initial_mw")
-    @classmethod
-    def _within_rating(cls, initial: float, info: ValidationInfo) -> float:
-        low, high = info.data.get("p_min_mw"), info.data.get("p_max_mw")
-        if low is not None and high is not None and not low <= initial <= high:
-            raise Objection(
-                f"lies outside the device's range, {low:g} to {high:g} MW",
-                "Correct it or the range. Charging is negative.",
-            )
-        return initial
-
-    @field_validator("rating_mva")
-    @classmethod
-    def _covers_active_power(cls, rating: float | None, info: ValidationInfo) -> float | None:
-        most_mw = max(abs(info.data.get(name, 0)) for name in ("p_min_mw", "p_max_mw"))
-        if rating is not None and rating < most_mw:
-            raise Objection(f"is below the device's {most_mw:g} MW", "Raise it, or empty the cell.")
-        return rating
-
-
-class Event(Frozen):
-    kind: EventKind
-    bus: BusNumber | None = None
-    id: str | None = None
-    """Of a unit, load or circuit, or a device's name. None where the bus has only one."""
-    to_bus: BusNumber | None = None
-    mw: Number | None = None
-    pu: Number | None = None
-    delay_s: NotNegative = 0.0
-    duration_s: Positive | None = None
-    place: Place = Place()
-
-    @field_validator("bus", "id", "to_bus", "mw", "pu", "duration_s")
-    @classmethod
-    def _as_the_kind_needs(cls, value: Any, info: ValidationInfo) -> Any:
-        kind = info.data.get("kind", "")
-        if value is None and info.field_name in EVENT_NEEDS.get(kind, ()):
-            raise Objection("is missing", f"Give {' and '.join(EVENT_NEEDS[kind])} for a {kind}.")
-        return value
-
-
-class Contingency(Frozen):
-    name: Name
-    events: tuple[Event, ...]
-    enabled: bool = True
 
 
 class Origin(Frozen):

@@ -6,7 +6,8 @@ from numbers import Real
 from pathlib import Path
 
 from fsdstudio.problems import Place, Problem, raise_errors
-from fsdstudio.study.schema import Device, Study
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import Study
 from fsdstudio.study.spelling import as_seen, suggestion
 from fsdstudio.study.tables import Column, read_table
 from fsdstudio.study.validation import shown

@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 
 from fsdstudio.grid.operating_point import Branch, Bus, Grid, Load, Unit
 from fsdstudio.problems import InputError, Place, Problem, error
-from fsdstudio.study.schema import Device, Event, Study
+from fsdstudio.study.entries import Device, Event
+from fsdstudio.study.schema import Study
 from fsdstudio.study.spelling import as_seen, listed, suggestion
 
 Target = Unit | Branch | Load | Device | Bus

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from fsdstudio.grid.operating_point import Grid, Unit
-from fsdstudio.study.schema import Contingency, Event
+from fsdstudio.study.entries import Contingency, Event
 
 _IDLE_MW = 0.01
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -15,6 +15,20 @@ class Objection(ValueError):
     def __init__(self, complaint: str, remedy: str) -> None:
         super().__init__(f"{complaint}. {remedy}")
         self.complaint, self.remedy = complaint, remedy
+
+
+class Frozen(BaseModel):
+    """A rule between two fields goes on the later one, so that it is reported beside the faults of other fields."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, revalidate_instances="always"
+    )
+
+
+def not_below(minimum: float | None, maximum: float | None) -> float | None:
+    if minimum is not None and maximum is not None and maximum < minimum:
+        raise Objection(f"is below its minimum, {minimum:g}", "Swap the two, or correct one.")
+    return maximum
 
 
 def _not_a_flag(value: Any) -> Any:

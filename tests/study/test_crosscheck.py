@@ -6,7 +6,7 @@ import pytest
 
 from fsdstudio.problems import InputError, raise_errors
 from fsdstudio.study.crosscheck import crosscheck, require_assessable
-from fsdstudio.study.schema import Event
+from fsdstudio.study.entries import Event
 from fsdstudio.study.targets import target
 from tests.study.studies import DEVICE_HEADER, STUDY, only_error, read, small_grid
 

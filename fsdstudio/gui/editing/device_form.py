@@ -14,7 +14,7 @@ from fsdstudio.models.parameters import Parameter
 from fsdstudio.study.drafts.choices import choices
 from fsdstudio.study.drafts.offers import offers
 from fsdstudio.study.drafts.table import DraftRow, DraftTable
-from fsdstudio.study.schema import Device
+from fsdstudio.study.entries import Device
 
 _COMMON = {field.key for field in (*COLUMNS["devices"], *DEVICE_OPTIONS)}
 

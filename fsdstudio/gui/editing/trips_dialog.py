@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QGridLayout, QRadioButton
 
 from fsdstudio.grid.operating_point import Grid
 from fsdstudio.gui import parts, plain
-from fsdstudio.study.schema import Contingency
+from fsdstudio.study.entries import Contingency
 from fsdstudio.study.trips import largest_trips, largest_units
 
 

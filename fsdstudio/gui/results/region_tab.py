@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from fsdstudio import Progress
     from fsdstudio.operation.presenting.digest import Digest
-    from fsdstudio.study.schema import Device
+    from fsdstudio.study.entries import Device
 
 _MARKS = {"secure": ("o", "●", "secure"), "insecure": ("x", "✕", "insecure"), "not_assessed": ("t1", "▲", "unknown")}
 

@@ -10,7 +10,7 @@ from fsdstudio.gui.plotting import one_line
 from fsdstudio.gui.results.halves import row
 
 if TYPE_CHECKING:
-    from fsdstudio.study.schema import Device
+    from fsdstudio.study.entries import Device
 
 _COLUMNS = ("Device", "Bus", "Setting", "Was", "Range")
 _NOTCHES = 100

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fsdstudio.operation.assessment import table
 from fsdstudio.problems import Problem
 from fsdstudio.simulation.verdicts import METRICS
-from fsdstudio.study.schema import Device
+from fsdstudio.study.entries import Device
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 from fsdstudio.problems import Place, Problem
 from fsdstudio.study import devices
-from fsdstudio.study.schema import Device, Study
+from fsdstudio.study.entries import Device
+from fsdstudio.study.schema import Study
 from fsdstudio.study.spelling import listed, suggestion
 from fsdstudio.study.tables import read_table
 

@@ -4,7 +4,7 @@ from fsdstudio.grid.operating_point import Grid
 from fsdstudio.study.drafts.draft import Draft
 from fsdstudio.study.drafts.offers import offers
 from fsdstudio.study.drafts.table import DraftRow
-from fsdstudio.study.schema import EVENT_NEEDS
+from fsdstudio.study.entries import EVENT_NEEDS
 from fsdstudio.study.spelling import squeezed
 
 _ON_UNITS = ("trip_generator", "step_vref")

@@ -7,7 +7,7 @@ from fsdstudio import registry
 from fsdstudio.models.declaration import Model
 from fsdstudio.registry.loading import Plugin
 from fsdstudio.solvers.declaration import Solver
-from fsdstudio.study.schema import Device
+from fsdstudio.study.entries import Device
 from fsdstudio.study.spelling import squeezed
 
 

@@ -5,7 +5,7 @@ from itertools import count
 
 from fsdstudio.study.cells import as_value
 from fsdstudio.study.drafts.table import DraftRow, DraftTable
-from fsdstudio.study.schema import Contingency
+from fsdstudio.study.entries import Contingency
 from fsdstudio.study.spelling import squeezed
 from fsdstudio.study.validation import Objection
 

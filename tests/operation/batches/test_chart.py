@@ -7,7 +7,7 @@ from matplotlib.image import imread
 
 from fsdstudio.operation.batches.chart import chart, chart_png
 from fsdstudio.operation.batches.outcome import COLUMNS, Batch, SnapshotRow
-from fsdstudio.study.schema import Device
+from fsdstudio.study.entries import Device
 
 ODD = r"$\nothing^$ 電"
 
