@@ -7,12 +7,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fsdstudio.operation.assessing import assess, load, simulate
+    from fsdstudio.operation.assessing import assess, simulate
     from fsdstudio.operation.assessment import Assessment
     from fsdstudio.operation.batches.outcome import Batch
     from fsdstudio.operation.batches.running import batch
     from fsdstudio.operation.checking import ImportReport, check
     from fsdstudio.operation.creating import new_study
+    from fsdstudio.operation.loading import load
     from fsdstudio.operation.progress import Progress
     from fsdstudio.operation.result import Result
     from fsdstudio.operation.robust import solve_robust
@@ -59,7 +60,8 @@ __all__ = [
 _HOMES = {
     "problems": ("InputError", "Problem"),
     "study.schema": ("Study",),
-    "operation.assessing": ("assess", "load", "simulate"),
+    "operation.assessing": ("assess", "simulate"),
+    "operation.loading": ("load",),
     "operation.batches.outcome": ("Batch",),
     "operation.batches.running": ("batch",),
     "operation.checking": ("ImportReport", "check"),

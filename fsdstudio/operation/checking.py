@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from fsdstudio.grid.dynamics.element import Element
 from fsdstudio.models.declaration import Role
 from fsdstudio.models.loads.static import STATIC
-from fsdstudio.operation.assessing import flat_start_problems
 from fsdstudio.operation.assessment import known, table
+from fsdstudio.operation.judging import flat_start_problems
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.problems import Problem

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from fsdstudio.grid.operating_point import Grid
-from fsdstudio.operation.assessing import imported
+from fsdstudio.operation.loading import imported
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.problems import InputError, Place, Problem
 from fsdstudio.study.crosscheck import crosscheck, require_assessable

@@ -9,10 +9,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from fsdstudio.operation.assessing import Commitment, judged
+from fsdstudio.operation.assessing import Commitment
 from fsdstudio.operation.assessment import Assessment, DeviceUse
 from fsdstudio.operation.batches.ledger import kind_of
 from fsdstudio.operation.cluster import connected
+from fsdstudio.operation.judging import judged
 from fsdstudio.operation.preparation import Prepared, prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Pricing

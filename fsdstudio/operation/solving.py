@@ -13,8 +13,9 @@ import numpy as np
 from fsdstudio.commitment.prices import limit_prices, prices
 from fsdstudio.commitment.search import DEFAULT_METHOD, METHODS, search
 from fsdstudio.commitment.trials import Stop, Trial, Trials
-from fsdstudio.operation.assessing import Commitment, judged, settings_of
+from fsdstudio.operation.assessing import Commitment, settings_of
 from fsdstudio.operation.cluster import simulating
+from fsdstudio.operation.judging import judged
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.operation.result import Binding, Pricing, Result
