@@ -3,8 +3,7 @@
 import numpy as np
 
 from fsdstudio.commitment.trials import Trials
-from fsdstudio.simulation.admittance import Complexes
-from fsdstudio.simulation.scenario import Floats, Outcome
+from fsdstudio.simulation.scenario import Complexes, Floats, Outcome
 
 
 def probe_mw(trials: Trials) -> float:

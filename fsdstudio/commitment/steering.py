@@ -20,8 +20,7 @@ from fsdstudio.commitment.step_responses import (
     step_responses,
 )
 from fsdstudio.commitment.trials import Trial, Trials
-from fsdstudio.simulation.admittance import Complexes
-from fsdstudio.simulation.scenario import Floats, Scenario
+from fsdstudio.simulation.scenario import Complexes, Floats, Scenario
 from fsdstudio.simulation.verdicts import METRICS
 
 WIDE, NARROW = 0.1, 0.03

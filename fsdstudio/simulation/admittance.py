@@ -18,9 +18,9 @@ from scipy.sparse.linalg import splu
 from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.grid.operating_point import Branch, Grid
 from fsdstudio.simulation.elimination import Integers, Plan, factorise, minimum_degree_order, plan
+from fsdstudio.simulation.scenario import Complexes
 
 Switch: TypeAlias = Branch | Element
-Complexes = NDArray[np.complex128]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fsdstudio.grid.dynamics.element import Element, Part
 from fsdstudio.models.evaluation import evaluate, injected, starting_values
-from fsdstudio.simulation.admittance import Complexes
+from fsdstudio.simulation.scenario import Complexes
 
 _NUDGE = 1e-7
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cached_property
 
 from fsdstudio.grid.dynamics.element import Element
-from fsdstudio.simulation.admittance import Circuit, Complexes
+from fsdstudio.simulation.admittance import Circuit
 from fsdstudio.simulation.batch import Batch, position
 from fsdstudio.simulation.channels import Channel, all_channels
 from fsdstudio.simulation.culprits import Rerun
@@ -17,7 +17,7 @@ from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.overflow import overflow_located
 from fsdstudio.simulation.playback import Playback
 from fsdstudio.simulation.run_size import RunSize
-from fsdstudio.simulation.scenario import Floats, Outcome, Scenario, Settings
+from fsdstudio.simulation.scenario import Complexes, Floats, Outcome, Scenario, Settings
 from fsdstudio.simulation.step_size import choose_step_s
 from fsdstudio.simulation.system import System
 from fsdstudio.simulation.threads import thread_count

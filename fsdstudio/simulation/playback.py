@@ -8,7 +8,6 @@ import numba
 import numpy as np
 
 from fsdstudio.models.storage.converter import BASE_MVA
-from fsdstudio.simulation.admittance import Complexes
 from fsdstudio.simulation.channels import Channel
 from fsdstudio.simulation.compiler import compile_entry
 from fsdstudio.simulation.lanes import LANES, each_lane
@@ -16,7 +15,7 @@ from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.network_solution import call_groups, fill
 from fsdstudio.simulation.program import Groups, Indices
 from fsdstudio.simulation.rows import Rows, aligned_rows, view
-from fsdstudio.simulation.scenario import Floats, Settings
+from fsdstudio.simulation.scenario import Complexes, Floats, Settings
 from fsdstudio.simulation.step_loop import Traces, copy_out
 from fsdstudio.simulation.system import System
 from fsdstudio.simulation.wiring import COMPLEX, CORRECT, INJECT, METER, OBSERVE, PREDICT

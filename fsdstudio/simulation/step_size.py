@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from fsdstudio.grid.dynamics.element import Element, Part
-from fsdstudio.simulation.admittance import Circuit, Complexes
+from fsdstudio.simulation.admittance import Circuit
 from fsdstudio.simulation.modes import controller_modes, frequency_loop_modes, source_modes, voltage_loop_modes
+from fsdstudio.simulation.scenario import Complexes
 from fsdstudio.simulation.system import System
 from fsdstudio.study.entries import Device
 from fsdstudio.study.schema import Study
