@@ -9,15 +9,13 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli.batch_summary import batch_summary, first_warnings
+from fsdstudio.cli.options import Json, Scheduler, StudyName
 from fsdstudio.cli.robust import solve_for_all
-from fsdstudio.cli.scheduler import Scheduler
-from fsdstudio.cli.terminal import Exit, Terminal
-
-_CODES = {"secure": Exit.FINE, "infeasible": Exit.INSECURE, "bad_input": Exit.BAD_INPUT}
+from fsdstudio.cli.terminal import Exit, Terminal, exit_code
 
 
 def batch(
-    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study's folder or TOML file, or a bundled example.")],
+    study: StudyName,
     snapshots: Annotated[
         Path,
         typer.Argument(metavar="SNAPSHOTS", help="A folder of network files, or a table: name, load_scale, units_out."),
@@ -30,9 +28,7 @@ def batch(
     solver: Annotated[str | None, typer.Option(metavar="NAME", help="As for solve.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For each search.")] = None,
     scheduler: Scheduler = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
-    ] = False,
+    as_json: Json = False,
 ) -> None:
     """Solve each of many operating points. After an interruption, the same command goes on where it stopped."""
     with Terminal(as_json) as terminal:
@@ -56,7 +52,7 @@ def batch(
         facts = found.to_dict()
         terminal.warn(first_warnings(found.problems))
         terminal.answer(facts, batch_summary(facts, found.problems, out))
-        terminal.code = Exit.INTERRUPTED if found.counts["pending"] else _CODES.get(found.status, Exit.NOT_ASSESSED)
+        terminal.code = Exit.INTERRUPTED if found.counts["pending"] else exit_code(found.status)
 
 
 def _showing(terminal: Terminal) -> Callable[["fsdstudio.Progress"], None]:

@@ -10,8 +10,8 @@ import fsdstudio
 from fsdstudio.cli import plugins, summaries
 from fsdstudio.cli.batch import batch
 from fsdstudio.cli.new import new
+from fsdstudio.cli.options import Json, Scheduler, StudyName
 from fsdstudio.cli.report import report
-from fsdstudio.cli.scheduler import Scheduler
 from fsdstudio.cli.startup import collect_rarely
 from fsdstudio.cli.streams import steady_streams
 from fsdstudio.cli.terminal import Exit, Terminal
@@ -29,10 +29,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-StudyName = Annotated[
-    str, typer.Argument(metavar="STUDY", help="A study's folder or TOML file, or a bundled example such as grid118.")
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
 Commitment = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A table of name and setting. Without it, every device is at 0.")
 ]

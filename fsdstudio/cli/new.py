@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import fsdstudio
+from fsdstudio.cli.options import Json
 from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal
 
@@ -20,9 +21,7 @@ def new(
         float | None, typer.Option(metavar="HZ", help="The nominal frequency, where the network states none.")
     ] = None,
     trips: Annotated[int, typer.Option(metavar="N", help="How many of the largest units to trip.")] = 4,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
-    ] = False,
+    as_json: Json = False,
 ) -> None:
     """Write a whole study around a network: its dynamic data, the largest trips, placeholder devices and limits."""
     with Terminal(as_json) as terminal:

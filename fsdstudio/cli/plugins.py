@@ -8,13 +8,14 @@ import typer
 from rich.console import RenderableType
 
 import fsdstudio
+from fsdstudio.cli.options import Json
 from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal
 
 app = typer.Typer(help="List the plugins, switch one off or on, or begin a new one.", rich_markup_mode=None)
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="As `fsdstudio plugins` lists it.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+
 
 _STYLES = {"active": "bold green", "off": "bold", "failed": "bold red"}
 

@@ -8,6 +8,7 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli import summaries
+from fsdstudio.cli.options import Json
 from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.operation.presenting.wording import VERDICTS
@@ -28,9 +29,7 @@ def report(
     commitment: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Assess the study with these settings instead of solving it.")
     ] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
-    ] = False,
+    as_json: Json = False,
 ) -> None:
     """Write a result as one HTML file that prints well, or export its tables. The exit code is the verdict's."""
     with Terminal(as_json) as terminal:

@@ -35,7 +35,7 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-_CODES = {"secure": Exit.FINE, "insecure": Exit.INSECURE, "infeasible": Exit.INSECURE}
+_CODES = {"secure": Exit.FINE, "insecure": Exit.INSECURE, "infeasible": Exit.INSECURE, "bad_input": Exit.BAD_INPUT}
 
 
 def exit_code(status: str) -> Exit:

@@ -8,6 +8,7 @@ import typer
 from rich.console import RenderableType
 
 import fsdstudio
+from fsdstudio.cli.options import Json
 from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal, exit_code
@@ -17,7 +18,7 @@ _MOST_DIFFERENCES = 20
 
 def verify(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A saved result, as `solve --out` writes it.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Check a saved result's files, simulate its commitment afresh, and say whether the two agree."""
     with Terminal(as_json) as terminal:

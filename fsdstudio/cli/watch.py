@@ -11,15 +11,14 @@ from typing import Annotated
 import typer
 
 import fsdstudio
+from fsdstudio.cli.options import StudyName
 from fsdstudio.cli.summaries import plain
-from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.cli.terminal import Exit, Terminal, exit_code
 from fsdstudio.cli.watch_log import WatchLog, summary
-
-_CODES = {"secure": Exit.FINE, "infeasible": Exit.INSECURE, "bad_input": Exit.BAD_INPUT}
 
 
 def watch(
-    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study's folder or TOML file, or a bundled example.")],
+    study: StudyName,
     inbox: Annotated[
         Path, typer.Argument(metavar="INBOX", help="The folder where network files and tables of devices arrive.")
     ],
@@ -54,7 +53,7 @@ def watch(
         )
         terminal.answer(last, list(map(plain, summary(last))))
         if last["state"] != "stopped":
-            terminal.code = _CODES.get(last["status"], Exit.NOT_ASSESSED)
+            terminal.code = exit_code(last["status"])
         elif once or signal.SIGINT in received:
             terminal.code = Exit.INTERRUPTED
 
