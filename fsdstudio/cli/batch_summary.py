@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.console import RenderableType
 
-from fsdstudio.cli.summaries import _table, plain
+from fsdstudio.cli.text import plain, plain_table
 from fsdstudio.problems import Problem
 
 _MOST_ROWS, _MOST_PROBLEMS = 24, 10
@@ -61,7 +61,7 @@ def snapshot_table(shown: Sequence[Mapping[str, Any]]) -> Iterator[RenderableTyp
         for row in shown
     ]
     if cells:
-        yield _table(("Snapshot", "Verdict", *known), cells)
+        yield plain_table(("Snapshot", "Verdict", *known), cells)
 
 
 def _devices(uses: Sequence[Mapping[str, Any]]) -> Iterator[RenderableType]:
@@ -79,7 +79,7 @@ def _devices(uses: Sequence[Mapping[str, Any]]) -> Iterator[RenderableType]:
     if len(used) > _MOST_ROWS:
         yield plain(f"The {_MOST_ROWS} that cost most, of {len(used)} devices in use.")
     if cells:
-        yield _table(("Device", ">Snapshots", ">At its maximum", ">Largest setting", ">Total cost"), cells)
+        yield plain_table(("Device", ">Snapshots", ">At its maximum", ">Largest setting", ">Total cost"), cells)
 
 
 def _problems(problems: Sequence[Problem]) -> Iterator[RenderableType]:

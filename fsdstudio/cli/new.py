@@ -7,8 +7,8 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli.options import Json
-from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal
+from fsdstudio.cli.text import plain
 
 
 def new(

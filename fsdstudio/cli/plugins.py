@@ -9,8 +9,8 @@ from rich.console import RenderableType
 
 import fsdstudio
 from fsdstudio.cli.options import Json
-from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal
+from fsdstudio.cli.text import plain
 
 app = typer.Typer(help="List the plugins, switch one off or on, or begin a new one.", rich_markup_mode=None)
 

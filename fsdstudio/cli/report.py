@@ -11,6 +11,7 @@ from fsdstudio.cli import summaries
 from fsdstudio.cli.options import Json
 from fsdstudio.cli.startup import import_lightly
 from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.cli.text import plain
 from fsdstudio.operation.presenting.wording import VERDICTS
 from fsdstudio.problems import Place, error
 
@@ -53,9 +54,9 @@ def report(
         facts = found.to_dict() | {"files": list(map(str, files))}
         facts["problems"] += [problem.to_dict() for problem in doubts]
         if any(problem.kind == "error" for problem in lacks):
-            summary = [summaries.plain("{}: {}.".format(*VERDICTS["not_confirmed"]), "bold red")]
+            summary = [plain("{}: {}.".format(*VERDICTS["not_confirmed"]), "bold red")]
             facts["status"], terminal.code = "not_assessed", Exit.NOT_ASSESSED
-        wrote = summaries.plain(f"Wrote {' and '.join(str(one) for one in (out, tables) if one)}.")
+        wrote = plain(f"Wrote {' and '.join(str(one) for one in (out, tables) if one)}.")
         terminal.answer(facts, [*summary, wrote])
         if interrupted:
             terminal.code = Exit.INTERRUPTED

@@ -8,8 +8,9 @@ from rich.console import RenderableType
 
 import fsdstudio
 from fsdstudio.cli.batch_summary import snapshot_table
-from fsdstudio.cli.summaries import _VERDICTS, _commitment, effort, plain
+from fsdstudio.cli.summaries import CONCLUSIONS, commitment, effort
 from fsdstudio.cli.terminal import Exit, Terminal
+from fsdstudio.cli.text import plain
 from fsdstudio.problems import Place, error
 
 _COMMITMENT, _SNAPSHOTS, _METRICS = "commitment.csv", "verdicts.csv", "metrics.csv"
@@ -36,14 +37,14 @@ def _summary(found: "fsdstudio.RobustResult") -> Iterator[RenderableType]:
     from fsdstudio.operation.presenting.digest import what_binds, what_ran_out
 
     facts = found.to_dict()
-    yield from _commitment(found)
+    yield from commitment(found)
     yield from snapshot_table(facts["snapshots"])
     yield from map(plain, _failures(facts["snapshots"]))
     for one, words in zip(facts["binding"], what_binds(facts), strict=True):
         yield plain(f"In {one['snapshot']}, {words}")
     yield from map(plain, what_ran_out(facts))
     yield from effort(found)
-    words, style = _VERDICTS[found.status]
+    words, style = CONCLUSIONS[found.status]
     yield plain(_SECURE if found.status == "secure" else words, style)
 
 

@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rich import box
 from rich.console import RenderableType
-from rich.table import Column, Table
-from rich.text import Text
+from rich.table import Table
 
+from fsdstudio.cli.text import plain, plain_table
 from fsdstudio.operation.presenting.listing import NADIR, ROCOF, ZENITH, Heading
 from fsdstudio.operation.presenting.wording import why_stopped
 from fsdstudio.problems import Problem
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
     from fsdstudio import Assessment, ImportReport, Result, Study
 
-_VERDICTS = {
+CONCLUSIONS = {
     "secure": ("SECURE: every monitored bus keeps its limits in every contingency.", "bold green"),
     "insecure": ("INSECURE: the grid does not withstand every contingency.", "bold red"),
     "infeasible": ("INFEASIBLE: no secure commitment was found. This is the least violating one.", "bold red"),
@@ -29,11 +28,6 @@ _VERDICTS = {
 _KINDS = {"warning": "Warnings", "approximated": "Approximated", "ignored": "Ignored", "adjusted": "Adjusted"}
 _USED_UP = {"at_setting_max": "range", "at_power_limit": "power"}
 _MOST_LISTED = 25
-
-
-def plain(text: str, style: str = "") -> Text:
-    """Users' names stay text: neither markup nor a terminal's control codes take effect."""
-    return Text("".join(one if one.isprintable() else repr(one)[1:-1] for one in text), style)
 
 
 def import_report(report: "ImportReport") -> list[RenderableType]:
@@ -52,7 +46,7 @@ def import_report(report: "ImportReport") -> list[RenderableType]:
     for name, fact in facts.items():
         overview.add_row(plain(name, "bold"), plain(fact))
     uses = [(one["name"], one["role"], one["units"], f"{one['mw']:,.0f}") for one in report.to_dict()["models"]]
-    return [overview, _table(("Model", "Role", ">Units", ">MW"), uses), *_findings(report.problems)]
+    return [overview, plain_table(("Model", "Role", ">Units", ">MW"), uses), *_findings(report.problems)]
 
 
 def assessment(found: "Assessment", study: "Study") -> list[RenderableType]:
@@ -69,11 +63,11 @@ def assessment(found: "Assessment", study: "Study") -> list[RenderableType]:
     ]
     limits = (study.limits.f_min_hz, study.limits.f_max_hz, study.limits.rocof_max_hz_per_s)
     rows.append(("Limit", "", *("none" if limit is None else f"{limit:g}" for limit in limits)))
-    table = _table(("Contingency", "Verdict", "Nadir, Hz", "Zenith, Hz", "RoCoF, Hz/s"), rows)
+    table = plain_table(("Contingency", "Verdict", "Nadir, Hz", "Zenith, Hz", "RoCoF, Hz/s"), rows)
     table.rows[-2].end_section = True
     reasons = [plain(f"{run['name']}: {reason}") for run in runs for reason in run["reasons"]]
     own = [plain(f"Buses with limits of their own: {len(study.bus_limits)}.")] if study.bus_limits else []
-    return [*_commitment(found), table, *own, *reasons, plain(*_VERDICTS[found.status])]
+    return [*commitment(found), table, *own, *reasons, plain(*CONCLUSIONS[found.status])]
 
 
 def result(found: "Result", study: "Study") -> list[RenderableType]:
@@ -101,10 +95,10 @@ def traces(table: "DataFrame", contingency: str, path: Path) -> list[RenderableT
 
 
 def examples(found: Sequence[Mapping[str, str]]) -> list[RenderableType]:
-    return [_table(("Name", "Study", "Folder"), [(one["name"], one["title"], one["folder"]) for one in found])]
+    return [plain_table(("Name", "Study", "Folder"), [(one["name"], one["title"], one["folder"]) for one in found])]
 
 
-def _commitment(found: "Assessment") -> list[RenderableType]:
+def commitment(found: "Assessment") -> list[RenderableType]:
     committed = [one for one in found.to_dict()["devices"] if one["setting"]]
     if not committed:
         return [plain("No storage is committed.")]
@@ -119,7 +113,7 @@ def _commitment(found: "Assessment") -> list[RenderableType]:
     if committed[0].get("marginal_value") is not None:
         columns[">Value"] = lambda one: f"{one['marginal_value']:,.2f}"
     columns["At its limit of"] = lambda one: ", ".join(word for key, word in _USED_UP.items() if one[key])
-    table = _table(list(columns), [[cell(one) for cell in columns.values()] for one in committed])
+    table = plain_table(list(columns), [[cell(one) for cell in columns.values()] for one in committed])
     table.add_section()
     table.add_row("Total", "", "", "", f"{found.cost:,.2f}")
     return [table]
@@ -142,14 +136,3 @@ def _findings(problems: Iterable[Problem]) -> list[RenderableType]:
 
 def _at(value: float | None, bus: int | None, heading: Heading) -> str:
     return "unknown" if value is None else f"{heading.text(value)} at bus {bus}"
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
-    """A heading that starts with `>` is that of a column aligned to the right."""
-    columns = (
-        Column(one.lstrip(">"), justify="right" if one[0] == ">" else "left", overflow="fold") for one in headings
-    )
-    table = Table(*columns, box=box.HORIZONTALS, pad_edge=False)
-    for row in rows:
-        table.add_row(*(plain(str(cell)) for cell in row))
-    return table

@@ -18,7 +18,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 import fsdstudio
 from fsdstudio.cli.startup import import_lightly
-from fsdstudio.cli.summaries import plain
+from fsdstudio.cli.text import plain
 from fsdstudio.problems import InputError, Place, Problem, error
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from rich.console import RenderableType
 import fsdstudio
 from fsdstudio.cli.options import Json
 from fsdstudio.cli.startup import import_lightly
-from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Terminal, exit_code
+from fsdstudio.cli.text import plain
 
 _MOST_DIFFERENCES = 20
 

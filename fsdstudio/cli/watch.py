@@ -12,8 +12,8 @@ import typer
 
 import fsdstudio
 from fsdstudio.cli.options import StudyName
-from fsdstudio.cli.summaries import plain
 from fsdstudio.cli.terminal import Exit, Terminal, exit_code
+from fsdstudio.cli.text import plain
 from fsdstudio.cli.watch_log import WatchLog, summary
 
 
