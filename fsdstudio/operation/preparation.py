@@ -27,6 +27,7 @@ from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.system import build_system
 from fsdstudio.simulation.uniform import collapse
 from fsdstudio.simulation.verdicts import bus_limits
+from fsdstudio.study.caveats import TYPICAL_DYNAMICS
 from fsdstudio.study.crosscheck import crosscheck
 from fsdstudio.study.outages import change_place, units_out, without_idle_trips
 from fsdstudio.study.plugin_needs import plugin_problems
@@ -35,7 +36,6 @@ from fsdstudio.study.schema import Study
 from fsdstudio.text_files import Files, recalling, remembering
 
 _WORTH_TELLING_S = 1.0
-_TYPICAL = "The dynamic data is typical, not this grid's own, and so is every result that rests on it."
 
 
 class Prepared:
@@ -55,7 +55,8 @@ class Prepared:
             problems += failure.problems
         raise_errors(problems)
         if study.case.typical_dynamics:
-            problems.insert(0, Problem("warning", _TYPICAL, "Replace it with the real data before you rely on them."))
+            remedy = "Replace it with the real data before you rely on them."
+            problems.insert(0, Problem("warning", TYPICAL_DYNAMICS, remedy))
         self.study, self.started, self.grid = study, started, started.grid
         self.system = build_system(study, started)
         self.problems = (*problems, *cautions(study, self.system), *started.grid.problems, *started.problems)

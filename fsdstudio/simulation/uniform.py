@@ -14,13 +14,10 @@ from fsdstudio.grid.operating_point import Grid, Unit
 from fsdstudio.models.declaration import Role
 from fsdstudio.models.machines import coherent
 from fsdstudio.problems import Problem, error, raise_errors
+from fsdstudio.study.caveats import UNIFORM_MODEL
 from fsdstudio.study.schema import Study
 
 _NEED_A_NETWORK = ("trip_branch", "bus_fault", "step_vref")
-_CAUTION = (
-    "The uniform-frequency model has no network, voltages or inverter controls. "
-    "A bus's own frequency can fall further and faster than it shows."
-)
 
 
 def collapse(study: Study, started: StartedGrid) -> StartedGrid:
@@ -47,7 +44,7 @@ def collapse(study: Study, started: StartedGrid) -> StartedGrid:
         injections=injections,
     )
     elements = tuple(_unit(unit, element, grid) for unit, element in zip(units, started.units, strict=True))
-    caution = Problem("warning", _CAUTION, 'Confirm with model = "network".', study.place_of("simulation.model"))
+    caution = Problem("warning", UNIFORM_MODEL, 'Confirm with model = "network".', study.place_of("simulation.model"))
     return StartedGrid(grid, elements, (caution, *started.problems), started.plugins)
 
 

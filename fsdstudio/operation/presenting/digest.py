@@ -9,6 +9,7 @@ from fsdstudio.models.storage.converter import BASE_MVA
 from fsdstudio.operation.assessment import Assessment
 from fsdstudio.operation.presenting.listing import BUS, NADIR, ROCOF, ZENITH, Cell, Heading, Listing
 from fsdstudio.operation.presenting.wording import LIMITS, counted, why_stopped
+from fsdstudio.study.caveats import TYPICAL_DYNAMICS, UNIFORM_MODEL
 from fsdstudio.study.schema import Study
 
 Facts = Mapping[str, Any]
@@ -18,7 +19,6 @@ _RAN_OUT = {
     "setting_range": "Some devices are at the top of their range with power to spare: a wider range would help.",
     "power_rating": "Some devices reach their power limit: a higher setting does little there without more MW.",
 }
-_SAID_ABOVE = ("The dynamic data is typical", "The uniform-frequency model")
 _NOTHING_BINDS = "No limit binds."
 _NO_PRICES = "There are no prices. A search that runs to its end gives them, by any method but exhaustive."
 _GRAVEST_FIRST = ("insecure", "not_assessed", "secure")
@@ -123,7 +123,7 @@ def _cautions(study: Study, found: Assessment, facts: Facts) -> Iterator[str]:
         yield f"Not simulated: {counted(left_out, 'disabled contingency', 'disabled contingencies')}."
     warnings = [one for one in found.problems if one.kind == "warning"]
     warnings.sort(key=lambda one: one.element.startswith("plugin "))  # one that has failed had no part in the result
-    if others := [one for one in warnings if not one.message.startswith(_SAID_ABOVE)]:
+    if others := [one for one in warnings if one.message not in (TYPICAL_DYNAMICS, UNIFORM_MODEL)]:
         first = ": ".join(filter(None, (others[0].element, others[0].message)))
         yield first + (f" The import report has {counted(len(others) - 1, 'more warning')}." if others[1:] else "")
 
