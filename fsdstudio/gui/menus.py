@@ -11,6 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence,
 from PySide6.QtWidgets import QMenu
 
 from fsdstudio.gui import dialogs, preferences, theme
+from fsdstudio.gui.commitment_files import assess_file, export_commitment
 from fsdstudio.gui.report_export import export_report
 from fsdstudio.gui.saved.actions import browse_results, save_result
 
@@ -44,7 +45,7 @@ class Menus:
         self._add(file, "&Save", window.save, Key.Save, "open")
         self._add(file, "Save &as…", window.save_as, "Ctrl+Shift+S", "open")
         self._add(file, "Sa&ve the result…", lambda: save_result(window.study), "", "current")
-        self._add(file, "&Export the commitment…", window.export_commitment, "Ctrl+E", "current")
+        self._add(file, "&Export the commitment…", lambda: export_commitment(window.study), "Ctrl+E", "current")
         self._add(file, "Export the repor&t…", self._export_report, "Ctrl+Shift+E", "any result")
         self._add(file, "Show the study's &folder", lambda: _show(window.study.document.home.file.parent), "", "open")
         file.addSeparator()
@@ -71,7 +72,7 @@ class Menus:
             look.setChecked(mode == preferences.theme_mode())
 
         self._add(run, "&Assess with no storage", lambda: window.study.assess(), "F5", "idle")
-        self._add(run, "Assess a commitment from a &file…", window.assess_file, "Shift+F5", "idle")
+        self._add(run, "Assess a commitment from a &file…", lambda: assess_file(window.study), "Shift+F5", "idle")
         self._add(run, "&Solve", lambda: window.study.solve(), "F6", "idle")
         self._add(run, "&Cancel", lambda: window.study.runner.cancel(), "Shift+F6", "running")
         self._add(run, "&Verify the saved result", self._verify, "F7", "saved")

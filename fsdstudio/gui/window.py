@@ -1,4 +1,4 @@
-"""The main window: the start page, one open study or a saved result, and the opening, saving and closing of studies."""
+"""The main window: the start page, one open study or a saved result, and their opening and closing."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,9 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget
 
 import fsdstudio
-from fsdstudio.gui import core, dialogs, preferences, recovery
-from fsdstudio.gui.dialogs import Answer
-from fsdstudio.gui.export_names import refuse_own_file
+from fsdstudio.gui import core, dialogs, preferences, recovery, study_saving
 from fsdstudio.gui.jobs import Job
 from fsdstudio.gui.menus import Menus
 from fsdstudio.gui.new_study_dialog import NewStudyDialog
@@ -101,37 +99,10 @@ class Window(QMainWindow):
             dialog.open()
 
     def save(self) -> bool:
-        """Say whether it was saved."""
-        document = self.study.document
-        if document.is_example:
-            return self.save_as()
-        document.look_at_files()
-        if names := ", ".join(file.name for file in document.changed_files):
-            question = f"Another program has changed {names}. Saving may overwrite those changes."
-            if dialogs.ask(self, question, Answer.Save | Answer.Cancel, Answer.Cancel) != Answer.Save:
-                return False
-        return self._save(None)
+        return study_saving.save(self.study)
 
     def save_as(self) -> bool:
-        start = preferences.studies_folder() / f"{self.study.document.home.file.parent.name}-copy"
-        name = QFileDialog.getSaveFileName(self, "Name a new folder for the study", str(start), "Study folder (*)")[0]
-        return bool(name) and self._save(Path(name).parent if Path(name).name == STUDY_FILE else Path(name))
-
-    def export_commitment(self) -> None:
-        from fsdstudio.study.tables import write_csv
-
-        start = str(preferences.studies_folder() / "commitment.csv")
-        name = QFileDialog.getSaveFileName(self, "Export the commitment", start, "CSV (*.csv)")[0]
-        if name and (run := self.study.run) and not self.study.is_stale:
-            with dialogs.reporting(self, "The commitment could not be exported"):
-                refuse_own_file(Path(name), self.study.document.home.stamps)
-                write_csv(name, ("name", "setting"), run.outcome.commitment.items())
-
-    def assess_file(self) -> None:
-        self.study.finish_typing()
-        start = str(self.study.document.home.file.parent)
-        if name := QFileDialog.getOpenFileName(self, "Assess a commitment", start, "Tables (*.csv *.xlsx)")[0]:
-            self.study.runner.assess(Path(name))
+        return study_saving.save_as(self.study)
 
     def show_plugins(self) -> None:
         if self.workspace:
@@ -164,26 +135,7 @@ class Window(QMainWindow):
             self.new_study(files)
 
     def _may_leave(self) -> bool:
-        if self.workspace is None:
-            return True
-        self.workspace.finish_typing()
-        if self.workspace.monitor.watcher.is_running:
-            question = "This stops the watch, and no more set-points will be published. Go on?"
-            if dialogs.ask(self, question, Answer.Yes | Answer.Cancel, Answer.Cancel) != Answer.Yes:
-                return False
-        if not self.workspace.document.is_modified:
-            return True
-        question = f"Save the changes to “{self.workspace.document.title}”?"
-        answer = dialogs.ask(self, question, Answer.Save | Answer.Discard | Answer.Cancel, Answer.Save)
-        return answer == Answer.Discard or (answer == Answer.Save and self.save())
-
-    def _save(self, folder: Path | None) -> bool:
-        self.study.finish_typing()
-        with dialogs.reporting(self, "The study could not be saved"):
-            self.study.document.save(folder)
-            preferences.remember_study(self.study.document.home.file)
-            return True
-        return False
+        return self.workspace is None or study_saving.may_leave(self.workspace)
 
     def _open_created(self, study: "Study") -> None:
         assert study.file
