@@ -16,9 +16,9 @@ def export_commitment(workspace: "Workspace") -> None:
     from fsdstudio.study.tables import write_csv
 
     start = str(preferences.studies_folder() / "commitment.csv")
-    name = QFileDialog.getSaveFileName(workspace, "Export the commitment", start, "CSV (*.csv)")[0]
+    name = QFileDialog.getSaveFileName(workspace.window(), "Export the commitment", start, "CSV (*.csv)")[0]
     if name and (run := workspace.run) and not workspace.is_stale:
-        with dialogs.reporting(workspace, "The commitment could not be exported"):
+        with dialogs.reporting(workspace.window(), "The commitment could not be exported"):
             refuse_own_file(Path(name), workspace.document.home.stamps)
             write_csv(name, ("name", "setting"), run.outcome.commitment.items())
 
@@ -26,5 +26,7 @@ def export_commitment(workspace: "Workspace") -> None:
 def assess_file(workspace: "Workspace") -> None:
     workspace.finish_typing()
     start = str(workspace.document.home.file.parent)
-    if name := QFileDialog.getOpenFileName(workspace, "Assess a commitment", start, "Tables (*.csv *.xlsx)")[0]:
+    if name := QFileDialog.getOpenFileName(workspace.window(), "Assess a commitment", start, "Tables (*.csv *.xlsx)")[
+        0
+    ]:
         workspace.runner.assess(Path(name))
