@@ -9,25 +9,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from fsdstudio.problems import Place, Problem
-from fsdstudio.size_limits import (
-    LONGEST_RUN_S,
-    LONGEST_WINDOW_S,
-    MOST_POINTS,
-    SHORTEST_STEP_S,
-    SHORTEST_WINDOW_S,
-)
+from fsdstudio.size_limits import LONGEST_RUN_S, LONGEST_WINDOW_S, MOST_POINTS, SHORTEST_STEP_S, SHORTEST_WINDOW_S
 from fsdstudio.study.entries import Contingency, Device
 from fsdstudio.study.spelling import suggestion
-from fsdstudio.study.validation import (
-    BusNumber,
-    Count,
-    Frozen,
-    NotNegative,
-    Number,
-    Objection,
-    Positive,
-    not_below,
-)
+from fsdstudio.study.validation import BusNumber, Count, Frozen, NotNegative, Number, Objection, Positive, not_below
 
 LIMIT_KEYS = ("f_min_hz", "f_max_hz", "rocof_max_hz_per_s")
 """The limits that `Limits` sets for all buses and a `BusLimit` for one."""
