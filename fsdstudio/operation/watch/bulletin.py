@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from typing import Literal
 
+from fsdstudio.operation.watch.clock import SLACK_S
 from fsdstudio.operation.watch.memory import Facts, Memory, seconds_of, time_text
 from fsdstudio.problems import Problem
 
@@ -11,7 +12,6 @@ FORMAT = 1
 LEASE_S = 3.0
 """How long a bulletin holds, from the look at the inbox that it rests on. A watch that has died cannot renew it."""
 RENEWAL_S = 0.5
-_CLOCK_SLACK_S = 1.0
 
 State = Literal["starting", "waiting", "receiving", "solving", "answered", "expired", "fault", "stopped"]
 
@@ -22,14 +22,15 @@ def bulletin(
     """The one place that calls an answer current."""
     answer, now, until = memory.answer, time.time(), looked_at + LEASE_S
     snapshot = answer and answer["snapshot"]
-    holds_until = seconds_of(snapshot["dated_at"]) + max_age_s if snapshot else None
+    clock = memory.snapshot if memory.snapshot and memory.snapshot["stamp"] == snapshot else {}
+    holds_until = seconds_of(snapshot["dated_at"]) - clock.get("set_back_s", 0) + max_age_s if snapshot else None
     if state == "answered" and answer and snapshot and holds_until:
         if now >= holds_until:
             state, reason = (
                 "expired",
                 f"{snapshot['name']} is over {max_age_s:g} s old, and no newer snapshot has come.",
             )
-        elif now < seconds_of(answer["answered_at"]) - _CLOCK_SLACK_S:
+        elif clock.get("age_unknown") or now < seconds_of(answer["answered_at"]) - SLACK_S:
             state, reason = "expired", f"The clock has been set back, so the age of {snapshot['name']} is not known."
         else:
             until = min(until, holds_until)
@@ -53,7 +54,7 @@ def bulletin(
 
 def holds(published: Facts) -> bool:
     """The test that every reader must make."""
-    return seconds_of(published["written_at"]) - _CLOCK_SLACK_S <= time.time() < seconds_of(published["valid_until"])
+    return seconds_of(published["written_at"]) - SLACK_S <= time.time() < seconds_of(published["valid_until"])
 
 
 def news(published: Facts) -> Facts:

@@ -37,6 +37,8 @@ class Arrival:
     begun_ns: int
     """Its time of modification when it was first seen, so that a slow copy keeps its place in the order."""
     gone: bool = False
+    is_repeat: bool = False
+    """It has the bytes and the date that it had when it was dealt with: it was copied in again, or only touched."""
     seen_s: float = field(default_factory=time.monotonic)
     seen_at: float = field(default_factory=time.time)
 
@@ -63,7 +65,12 @@ class Arrival:
     @property
     def dated_at(self) -> float:
         """When it came into the folder, which may be long before anyone looked."""
-        return min(self.seen_at, max(self.look.modified_ns, self.look.touched_ns) / 1e9)
+        look = self.look  # its writer's clock may be ahead, so the time of modification is the last resort
+        return min(self.seen_at, (look.touched_ns if os.name == "posix" else max(look[1:])) / 1e9)
+
+    @property
+    def modified_at(self) -> float:
+        return self.look.modified_ns / 1e9
 
     @property
     def order(self) -> tuple[bool, int, str]:
@@ -91,16 +98,18 @@ class Inbox:
 
     def scan(self) -> None:
         self.present, self._others = self._listing()
-        for name, earlier in self.waiting.items():
-            if name not in self.present and not earlier.gone:
+        for name, earlier in list(self.waiting.items()):
+            if name not in self.present and earlier.is_repeat:
+                del self.waiting[name]
+            elif name not in self.present and not earlier.gone:
                 self.waiting[name] = Arrival(earlier.path, earlier.look, earlier.begun_ns, gone=True)
         for name, look in self.present.items():
             if (seen := self.waiting.get(name)) is None:
                 if self._is_new(name, look):
-                    self.waiting[name] = Arrival(self.folder / name, look, look.modified_ns)
+                    self.waiting[name] = self._arrival(name, look, look.modified_ns)
             elif seen.gone or seen.look != look:
                 grew = not seen.gone and look.size > seen.look.size
-                self.waiting[name] = Arrival(seen.path, look, seen.begun_ns if grew else look.modified_ns)
+                self.waiting[name] = self._arrival(name, look, seen.begun_ns if grew else look.modified_ns)
 
     def unused(self) -> list[str]:
         """What is not read, and is not temporary either."""
@@ -124,6 +133,9 @@ class Inbox:
         self._known.pop(name, None)
         self._known[name] = [*arrival.look, sha256]
 
+    def pass_over(self, repeat: Arrival) -> None:
+        self.dismiss(repeat, self._known[repeat.path.name][-1])
+
     def forget_the_oldest(self) -> None:
         for name in [name for name in self._known if name not in self.present][:-_MOST_GONE]:
             del self._known[name]
@@ -132,19 +144,24 @@ class Inbox:
         """A disk with a coarse clock can hide a change. A file whose bytes differ arrives again."""
         for name in names:
             sha256 = self._known.get(name, [None])[-1]
-            if sha256 and sha256_of(content_of(self.folder / name)) not in (_UNREADABLE, sha256):
+            if sha256 and not self._has_bytes(name, sha256):
                 del self._known[name]
+                self.waiting.pop(name, None)
 
     def _is_new(self, name: str, look: Look) -> bool:
         if name not in self._known:
             return True
         *earlier, sha256 = self._known[name]
-        if earlier[:2] != [look.size, look.modified_ns]:
-            return True
-        if sha256 is None or (earlier == list(look) and sha256 != _UNREADABLE):
-            return False
-        self._known[name] = [*look, sha256]  # new permissions make no new snapshot, unless they let it be read
-        return sha256_of(content_of(self.folder / name)) not in (_UNREADABLE, sha256)
+        return earlier != list(look) or (sha256 == _UNREADABLE and not self._has_bytes(name, sha256))
+
+    def _arrival(self, name: str, look: Look, begun_ns: int) -> Arrival:
+        *earlier, sha256 = self._known.get(name, [None])
+        is_repeat = earlier[:2] == [look.size, look.modified_ns] and self._has_bytes(name, sha256)
+        return Arrival(self.folder / name, look, begun_ns, is_repeat=is_repeat)
+
+    def _has_bytes(self, name: str, sha256: str | None) -> bool:
+        """As far as can be told."""
+        return sha256 is None or sha256_of(content_of(self.folder / name)) in (_UNREADABLE, sha256)
 
     def _listing(self) -> tuple[dict[str, Look], list[str]]:
         present, others = {}, []

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fsdstudio.grid.network import REFUSED
+from fsdstudio.operation.watch import table_order
 from fsdstudio.operation.watch.device_changes import ChangeTable, read_changes
 from fsdstudio.operation.watch.failures import problems_of
 from fsdstudio.operation.watch.inbox import Arrival, Inbox, content_of, sha256_of
-from fsdstudio.operation.watch.kinds import suffix_of
+from fsdstudio.operation.watch.kinds import kind_of, suffix_of
 from fsdstudio.operation.watch.memory import Facts, Memory, in_words, time_text
 from fsdstudio.problems import InputError, Kind, Place, Problem, error
 from fsdstudio.study.schema import Study
@@ -27,19 +28,25 @@ _OVERTAKEN = (
     "The file was finished after a later snapshot had begun, so it is not known which is the newer.",
     "Drop the newest snapshot again.",
 )
+_REPEATED = (
+    "The file has come again, or been touched, after a later snapshot, so it is not known which is the newer.",
+    "Write the newest snapshot anew.",
+)
 _BACKDATED = "The file is dated earlier than the snapshot before it.", "Check that it is the newest."
 _ALTERED = "The study's load_scale and units_out are applied to this snapshot too.", "Remove them if that is not meant."
 _NO_DYNAMICS = "The snapshot before had a DYR of its own, but this has none, so the study's is used.", ""
 
 
 class Intake:
-    def __init__(self, study: Study, inbox: Inbox, memory: Memory, settle_s: float) -> None:
+    def __init__(self, study: Study, inbox: Inbox, memory: Memory, settle_s: float, max_age_s: float) -> None:
         self._study, self._inbox, self._memory, self._settle_s = study, inbox, memory, settle_s
+        self._max_age_s = max_age_s
         self._contents: dict[str, bytes | InputError] = {}
         """The bytes that the snapshot's stamps are of, by hash."""
 
     def take(self) -> float | None:
         """If the question has changed, when the last of its inputs arrived, on the monotonic clock."""
+        self._pass_over_touched()
         memory, arrivals = self._memory, sorted(self._inbox.waiting.values(), key=lambda one: one.order)
         if not arrivals:
             return self._ask_anew(time.monotonic(), time.time()) if self._release_removed_tables() else None
@@ -76,6 +83,20 @@ class Intake:
     def _ask_anew(self, seen_s: float, seen_at: float) -> float:
         self._memory.answered_under, self._memory.arrived_at = "", seen_at
         return seen_s
+
+    def _pass_over_touched(self) -> None:
+        """New permissions look like a copy that keeps its date. If the newest file has them too, nothing is new."""
+        memory, inbox = self._memory, self._inbox
+        if not (repeats := {name: one for name, one in inbox.waiting.items() if one.is_repeat}):
+            return
+        tables = {name for name in inbox.present if kind_of(name) == "table"}
+        tables -= {name for name in inbox.waiting if name not in repeats}
+        last_table = memory.table["name"] if memory.table else None
+        all_tables = tables <= repeats.keys() and (last_table is None or last_table in repeats)
+        newest_network = memory.snapshot is not None and memory.snapshot["stamp"]["name"] in repeats
+        for one in repeats.values():
+            if {"table": all_tables, "network": newest_network}.get(one.kind, True):
+                inbox.pass_over(one)
 
     def _are_whole(self, arrivals: list[Arrival], quiet_s: float) -> bool:
         """A file that shows its own end needs only a moment's quiet. Any other may have a writer that has paused."""
@@ -118,12 +139,25 @@ class Intake:
             yield found("error", _CUT_SHORT)
         elif before and (older or before["stamp"]["name"] != newest.path.name) and self._inbox.continues(newest):
             yield found("error", _OVERTAKEN)
+        elif newest.is_repeat:
+            yield found("error", _REPEATED)
+        elif later := [one.path.name for one in older if self._came_after(one, newest)]:
+            message = f"{later[-1]} came after this file but is dated earlier, so it is not known which is the newer."
+            yield found("error", (message, _REPEATED[1]))
+        if (lag_s := newest.dated_at - newest.modified_at) > self._max_age_s:
+            lag = f"{lag_s / 3600:,.1f} h" if lag_s >= 3600 else f"{lag_s:,.0f} s"
+            message = f"The file was written {lag} before it came, which is more than the maximum age."
+            yield found("warning", (message, "Check that it shows the grid as it is now."))
         if before and newest.look.modified_ns < before["modified_ns"]:
             yield found("warning", _BACKDATED)
         if before and before["dynamics"] and not self._inbox.dynamics_of(newest.path.name):
             yield found("warning", _NO_DYNAMICS)
         if self._study.case.load_scale != 1 or self._study.case.units_out:
             yield found("warning", _ALTERED)
+
+    def _came_after(self, one: Arrival, other: Arrival) -> bool:
+        is_slow_copy = one.begun_ns != one.look.modified_ns
+        return not (one.is_repeat or one.gone or is_slow_copy) and one.dated_at > other.dated_at + self._settle_s
 
     def _take_dynamics(self, snapshot: Facts, before: Facts | None, arrived: list[Path]) -> None:
         path = self._inbox.dynamics_of(snapshot["stamp"]["name"])
@@ -142,20 +176,20 @@ class Intake:
                 table = read_changes(arrival.path, self._study, memory.changes)
         except Exception as failure:
             table = ChangeTable({}, frozenset(), problems_of(failure, Place(str(arrival.path))))
+        problems = [*table.problems, *table_order.order_problems(arrival, table.changes, memory)]
         row = {"file": name, "sha256": arrival.sha256, "arrived_at": time_text(arrival.seen_at)}
-        if errors := [problem.to_dict() for problem in table.problems if problem.kind == "error"]:
+        if errors := [problem.to_dict() for problem in problems if problem.kind == "error"]:
             memory.bad_tables[name] = {"problems": errors[:_MOST_ERRORS], "columns": sorted(table.columns)}
             memory.log("table_refused", **row, note=in_words(errors[0]))
         else:
-            for device, values in table.changes.items():
-                memory.changes[device] = memory.changes.get(device, {}) | values
+            table_order.apply(arrival, table.changes, memory)
             memory.bad_tables = {
                 other: bad
                 for other, bad in memory.bad_tables.items()
                 if other != name and not table.gives(bad["columns"] or ["available"], self._study)
             }
             memory.table = _stamp(arrival)
-            memory.table_warnings += [problem.to_dict() for problem in table.problems]
+            memory.table_warnings += [problem.to_dict() for problem in problems]
             memory.log("table_applied", **row)
         self._inbox.dismiss(arrival, arrival.sha256)
 

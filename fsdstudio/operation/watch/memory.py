@@ -25,11 +25,16 @@ class Memory:
     known: dict[str, list[Any]] = field(default_factory=dict)
     """See `Inbox`."""
     snapshot: Facts | None = None
-    """The newest: its `stamp`, that of its `dynamics`, `modified_ns`, `problems`, and whether it was `answered`."""
+    """The newest: its `stamp`, that of its `dynamics`, `modified_ns`, `problems`, and whether it was `answered`.
+
+    `Clock` may add `set_back_s` and `age_unknown`.
+    """
     table: Facts | None = None
     """The stamp of the last good table."""
     table_warnings: list[Facts] = field(default_factory=list)
     changes: Changes = field(default_factory=dict)
+    change_dates: dict[str, dict[str, list[float]]] = field(default_factory=dict)
+    """By device and column: the latest at which a table that gave it was modified, and at which one came."""
     bad_tables: dict[str, Facts] = field(default_factory=dict)
     """By name: the `problems`, and the `columns` that it tried to give."""
     arrived_at: float = 0.0

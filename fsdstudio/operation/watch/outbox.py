@@ -12,9 +12,9 @@ from filelock import FileLock, Timeout
 from fsdstudio.operation.result import Result
 from fsdstudio.operation.saved.saving import save_result
 from fsdstudio.operation.watch import history
-from fsdstudio.operation.watch.memory import Facts, Memory, read_memory
+from fsdstudio.operation.watch.memory import Facts, Memory, read_memory, seconds_of
 from fsdstudio.problems import InputError, Place, error
-from fsdstudio.text_files import write_text
+from fsdstudio.text_files import read_bytes, write_text
 
 CURRENT, RESULTS, MEMORY, LOCK = "current.json", "results", "watch-state.json", "watch.lock"
 
@@ -62,6 +62,12 @@ class Outbox:
             memory = Memory(sequence=max((int(path.name) for path in self._results()), default=0))
         memory.sequence = max(memory.sequence, history.last_sequence(self.folder))
         return memory
+
+    def last_published_at(self) -> float:
+        """By an earlier watch, or 0."""
+        with suppress(InputError, ValueError, LookupError, TypeError):
+            return seconds_of(json.loads(read_bytes(self.folder / CURRENT))["written_at"])
+        return 0.0
 
     def remember(self, memory: Memory) -> None:
         """The history follows the record, so that a kill between the two loses no row and repeats none."""

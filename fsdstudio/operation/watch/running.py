@@ -16,6 +16,7 @@ from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.solving import checked_request
 from fsdstudio.operation.watch.answering import Answering
 from fsdstudio.operation.watch.bulletin import RENEWAL_S, State, bulletin, news
+from fsdstudio.operation.watch.clock import Clock
 from fsdstudio.operation.watch.failures import problems_of
 from fsdstudio.operation.watch.inbox import Inbox
 from fsdstudio.operation.watch.intake import Intake
@@ -90,7 +91,8 @@ class _Watch:
         self._outbox, self._terms, self._listener, self._study = outbox, terms, listener, study
         self._memory = memory = outbox.recall()
         self._inbox, self._study_files = Inbox(source, memory.known), StudyFiles(study)
-        self._intake = Intake(study, self._inbox, memory, terms.settle_s)
+        self._intake = Intake(study, self._inbox, memory, terms.settle_s, terms.max_age_s)
+        self._clock = Clock(memory)
         self._answering = Answering(study, memory, self._intake, outbox, terms.deadline_s, terms.keep)
         self._faults: list[Problem] = []
         """While there are any, no answer is current."""
@@ -103,6 +105,8 @@ class _Watch:
         self._published_s = -math.inf
 
     def run(self, once: bool, cancel: threading.Event) -> Facts:
+        if self._clock.resume(self._outbox.last_published_at()):
+            self._outbox.remember(self._memory)  # before the bulletin that showed it is replaced
         starting = bulletin(self._memory, "starting", "The watch is compiling.", time.time(), self._terms.max_age_s, ())
         self._outbox.publish(starting)  # a folder that is no use from the start is bad input
         warming, is_ours = Attempt(partial(warm_up, self._study)), True
@@ -154,6 +158,7 @@ class _Watch:
             self._inbox.recheck(stamp["name"] for stamp in (snapshot["stamp"], snapshot["dynamics"]) if stamp)
 
     def _look(self) -> None:
+        self._must_save |= self._clock.follow()
         self._looked_at = time.time()
         self._study_files.require_unchanged()
         self._inbox.scan()

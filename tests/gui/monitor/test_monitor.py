@@ -62,11 +62,12 @@ def test_a_verdict_is_green_only_while_it_is_current(user, room, monitor, monkey
         assert monitor.age.text().startswith("16 min") and "too old" in monitor.age_title.text()
         assert user.study.sidebar.pages.currentItem().text() == "Monitor (alarm)"
     release.set()
-    shows("secure")
+    room.drop("later.raw", network(64))  # the clock has gone back, which may end the old answer for good
+    user.wait(lambda: monitor.banner.state == "secure" and "later.raw" in monitor.banner.detail.text())
 
     room.drop("one.raw", "1\n2\n3\nQ\n")
     shows("bad_input")
-    user.wait(lambda: monitor.history.shown.listing.column("status") == ["bad input", "secure"])
+    user.wait(lambda: monitor.history.shown.listing.column("status") == ["bad input", "secure", "secure"])
     user.click(monitor.stop)
     assert monitor.banner.state == "unwatched"
     user.wait(monitor.start.isVisible)

@@ -69,7 +69,7 @@ def test_a_file_that_changes_while_it_is_solved_is_solved_again(room, study, mon
 
 
 def test_a_change_that_the_disks_clock_hides_is_found_by_its_bytes(room, study, monkeypatch):
-    look, solve = inbox.Look(1, time.time_ns(), 0), solving.solve
+    look, solve = inbox.Look(1, time.time_ns(), time.time_ns()), solving.solve
     monkeypatch.setattr(inbox, "look_at", lambda _: look)
     monkeypatch.setattr(solving, "solve", lambda *a, **k: (room.inbox / "a.raw").write_text("x") and solve(*a, **k))
     room.drop("a.raw", network())
