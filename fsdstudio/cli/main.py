@@ -49,16 +49,6 @@ def _options(
     pass
 
 
-app.command()(window)
-app.command()(new)
-app.command()(batch)
-app.command()(watch)
-app.command()(report)
-app.command()(verify)
-app.add_typer(plugins.app, name="plugins")
-
-
-@app.command()
 def check(study: StudyName, as_json: Json = False) -> None:
     """Import the grid, solve its power flow, and see that it stays flat with no event."""
     with Terminal(as_json) as terminal:
@@ -67,7 +57,6 @@ def check(study: StudyName, as_json: Json = False) -> None:
         terminal.code = Exit.FINE if report.flat_start else Exit.NOT_ASSESSED
 
 
-@app.command()
 def assess(
     study: StudyName,
     commitment: Commitment = None,
@@ -86,7 +75,6 @@ def assess(
             terminal.write(metrics, assessment.metrics)
 
 
-@app.command()
 def simulate(
     study: StudyName,
     contingency: Annotated[str, typer.Option(metavar="NAME", help="The contingency to simulate.")],
@@ -112,7 +100,6 @@ def simulate(
         terminal.code = Exit.FINE if table.attrs["valid"] else Exit.NOT_ASSESSED
 
 
-@app.command()
 def solve(
     study: StudyName,
     method: Annotated[
@@ -159,7 +146,6 @@ def solve(
             terminal.code = Exit.INTERRUPTED
 
 
-@app.command()
 def examples(as_json: Json = False) -> None:
     """List the bundled studies."""
     from fsdstudio.study.examples import described_examples
@@ -167,6 +153,21 @@ def examples(as_json: Json = False) -> None:
     with Terminal(as_json) as terminal:
         found = described_examples()
         terminal.answer({"examples": found}, summaries.examples(found))
+
+
+# In the order of a first study, each with a line that `--help` need not cut.
+app.command()(window)
+app.command()(examples)
+app.command(short_help="Write a study around a network.")(new)
+app.command(short_help="Import the grid, and report what was read.")(check)
+app.command()(assess)
+app.command(short_help="Find the cheapest commitment that keeps the grid secure.")(solve)
+app.command()(simulate)
+app.command(short_help="Write a result as an HTML report, or export its tables.")(report)
+app.command(short_help="Check a saved result, and simulate it afresh.")(verify)
+app.command()(batch)
+app.command(short_help="Answer each snapshot that comes into a folder.")(watch)
+app.add_typer(plugins.app, name="plugins")
 
 
 def main() -> None:

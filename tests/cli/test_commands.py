@@ -140,6 +140,11 @@ def test_help_imports_no_heavy_library():
     assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
 
 
+def test_help_cuts_no_commands_line_short():
+    done = subprocess.run([sys.executable, "-m", "fsdstudio", "--help"], capture_output=True, text=True, timeout=60)
+    assert "solve" in done.stdout and "..." not in done.stdout.partition("Commands:")[2]
+
+
 def test_a_console_that_has_only_ascii_still_gets_the_answer(tmp_path):
     command = [sys.executable, "-m", "fsdstudio", "check", folder(tmp_path)]
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}, timeout=300)

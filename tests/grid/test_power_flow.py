@@ -98,7 +98,9 @@ def test_stored_voltages_that_are_no_solution_are_reported(tmp_path):
     grid = solve(raw_file(tmp_path, bus=["1,'A',230,3", "2,'B',230,1,1,1,1,0.1,-60"]))
     solution = load_flow(two_port(0.1j), 1, [-0.8 - 0.3j])[1]
     assert grid.stored_voltage_gap_pu == pytest.approx(abs(solution - cmath.rect(0.1, math.radians(-60))))
-    assert finding(grid, "does not hold a solution").element == "bus 2"
+    warning = finding(grid, "does not hold a solution")
+    assert warning.element == "bus 2"
+    assert f"is {abs(solution):.4f} pu" in warning.message and "stored one 0.1000 pu at -60.00°" in warning.message
 
 
 def test_an_island_is_balanced_by_its_largest_unit_or_is_dead(tmp_path):

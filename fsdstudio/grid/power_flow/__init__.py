@@ -181,9 +181,14 @@ def _stored_gap_pu(
     if gaps_pu.max() > SOLVED_GAP_PU:
         reason = "The file does not hold a solution of its own data"
         reason += ", or the initial output of storage has moved it." if with_storage else "."
-        message = f"The solved voltage lies {gaps_pu.max():.2g} pu from the stored one. {reason}"
+        node = int(gaps_pu.argmax())
+        solved, stored = (
+            f"{abs(one):.4f} pu at {np.angle(one, deg=True):.2f}°"
+            for one in (solution.voltages[node], circuit.stored_voltages[node])
+        )
+        message = f"The solved voltage is {solved}, and the stored one {stored}. {reason}"
         remedy = "Check that this is the operating point that you meant."
-        findings.add("warning", message, circuit.name_of(int(gaps_pu.argmax())), remedy=remedy)
+        findings.add("warning", message, circuit.name_of(node), remedy=remedy)
     return float(gaps_pu.max())
 
 
