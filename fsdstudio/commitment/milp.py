@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,11 @@ from fsdstudio.solvers.declaration import PYOMO_LOCK, Solver, SolverError
 
 MILLI = 1000.0
 """Rows are in mHz and mHz/s, where the solver's tolerances do no harm."""
+MET = 1e-6
+"""In Hz and Hz/s: how far short a row may fall and not join the model."""
 
 _ROWS_PER_PASS = 6
-_MET = 1e-6
 _USUAL_COST = 30.0
-_SHORTFALL_COST = 100.0
-"""For each mHz, as a multiple of the cost of every device at its maximum: security comes before any saving."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def solve(model: Any, problem: Linearisation, solver: Solver, options: Any, time
     """
     unmet = problem.required
     while True:
-        for row in _most_violated(unmet, problem.places):
+        for row in most_violated(unmet, problem.places):
             if row not in model.limits:
                 _add_limit(model, problem, row)
         with PYOMO_LOCK if solver.plugin else nullcontext():
@@ -90,41 +90,39 @@ def solve(model: Any, problem: Linearisation, solver: Solver, options: Any, time
         unmet = problem.required - np.tensordot(problem.benefits, filled - problem.filled(problem.centre))
         unmet -= slacks[problem.metrics]
         unmet[list(model.limits)] = -np.inf
-        if not (unmet > _MET).any():
+        if not (unmet > MET).any():
             return np.asarray(filled.sum(axis=1))
 
 
-def _most_violated(unmet: Floats, places: NDArray[np.int64]) -> list[int]:
+def most_violated(unmet: Floats, places: NDArray[np.int64]) -> list[int]:
     """A few of each contingency and metric, since the worst of all tend to be alike."""
     order = np.argsort(-unmet)
-    order = order[: max(int(np.sum(unmet > _MET)), 1)]
+    order = order[: max(int(np.sum(unmet > MET)), 1)]
     kinds = places[order, 0] * len(METRICS) + places[order, 1]
     return [row for kind in np.unique(kinds) for row in order[kinds == kind][:_ROWS_PER_PASS].tolist()]
 
 
 def build(problem: Linearisation, catalog: Catalog) -> Any:
     """Without the rows (5b), which `solve` adds. The objective is the cost times `cost_scale`."""
-    widths = np.diff(problem.knots)
-    segments = [(n, z) for n, z in np.argwhere(widths > 0).tolist()]
+    widths = {at: float(width) for at, width in np.ndenumerate(np.diff(problem.knots)) if width > 0}
+    segments = list(widths)
     model = pyo.ConcreteModel()
     model.d = pyo.Var(segments, bounds=lambda _, n, z: (0, widths[n, z]))
     model.u = pyo.Var(segments, domain=pyo.Binary)  # (5c)
     model.slack = pyo.Var(range(len(METRICS)), domain=pyo.NonNegativeReals)
-    prices = cost_scale(catalog) * catalog.prices
+    prices = (cost_scale(catalog) * catalog.prices).tolist()
     cost = sum(prices[n] * model.d[n, z] for n, z in segments)  # (5a)
-    model.cost = pyo.Objective(
-        expr=cost + _SHORTFALL_COST * max(float(prices @ catalog.highs), 1.0) * sum(model.slack.values())
-    )
+    model.cost = pyo.Objective(expr=cost + shortfall_price(catalog) * sum(model.slack.values()))
     model.limits = pyo.Constraint(pyo.Any)
     model.order = pyo.ConstraintList()
-    for n, z in segments:
+    for below, (n, z) in pairwise([(-1, 0), *segments]):
         model.order.add(model.d[n, z] <= widths[n, z] * model.u[n, z])  # (5d)
         if z == 0:
             model.order.add(model.d[n, z] >= widths[n, z] * model.u[n, z])  # (5e)
             if problem.held_on is not None and problem.held_on[n]:
                 model.u[n, z].fix(1)
-        if (below := np.flatnonzero(widths[n, :z])).size:
-            model.order.add(model.d[n, int(below[-1])] >= widths[n, below[-1]] * model.u[n, z])  # (5f)
+        if below[0] == n:
+            model.order.add(model.d[below] >= widths[below] * model.u[n, z])  # (5f)
     return model
 
 
@@ -134,6 +132,11 @@ def _add_limit(model: Any, problem: Linearisation, row: int) -> None:
     gain = LinearExpression(linear_coefs=[float(benefits[at]) for at in model.d], linear_vars=list(model.d.values()))
     needed = MILLI * problem.required[row] + np.sum(benefits * problem.filled(problem.centre))
     model.limits[row] = gain + model.slack[int(problem.metrics[row])] >= float(needed)
+
+
+def shortfall_price(catalog: Catalog) -> float:
+    """For each mHz, a hundred times every device at its maximum: security comes before any saving."""
+    return 100 * max(float(cost_scale(catalog) * catalog.prices @ catalog.highs), 1.0)
 
 
 def cost_scale(catalog: Catalog) -> float:

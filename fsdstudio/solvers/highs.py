@@ -19,7 +19,6 @@ class Options(NamedTuple):
 
 
 def solve(model: Any, options: Options, time_limit_s: float) -> bool:
-    """Also fills the suffix `dual`, if the model has one and no free integer variable."""
     import highspy
     from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
@@ -35,11 +34,8 @@ def solve(model: Any, options: Options, time_limit_s: float) -> bool:
         return False
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         raise SolverError(f"HiGHS ended with no solution: {highs.modelStatusToString(highs.getModelStatus())}.")
-    solution = highs.getSolution()
-    for variable, value in zip(form.columns, solution.col_value, strict=True):
+    for variable, value in zip(form.columns, highs.getSolution().col_value, strict=True):
         variable.set_value(value, skip_validation=True)
-    if hasattr(model, "dual") and solution.dual_valid:
-        model.dual.update({row.constraint: dual for row, dual in zip(form.rows, solution.row_dual, strict=True)})
     return True
 
 

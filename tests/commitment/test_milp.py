@@ -5,15 +5,20 @@ import pytest
 
 from fsdstudio.commitment.catalog import Catalog
 from fsdstudio.commitment.milp import Linearisation, build, knots_between, slopes, solve
+from fsdstudio.commitment.relaxation import relaxed
 from fsdstudio.solvers.highs import HIGHS
 
 
-def solved(prices, lows, highs, benefits, required, metrics=None, centre=None):
+def posed(prices, lows, highs, benefits, required, metrics=None, centre=None):
     catalog = Catalog(*np.array([prices, lows, highs], float))
     benefits, required = np.array(benefits, float), np.array(required, float)
     knots = knots_between(catalog.lows, catalog.highs, benefits.shape[2] - 1)
     places = np.array([(0, metric, 0) for metric in metrics or [0] * len(required)])
-    problem = Linearisation(np.array(centre or [0.0] * len(prices)), knots, benefits, required, places)
+    return Linearisation(np.array(centre or [0.0] * len(prices)), knots, benefits, required, places), catalog
+
+
+def solved(*figures, **options):
+    problem, catalog = posed(*figures, **options)
     return solve(build(problem, catalog), problem, HIGHS, HIGHS.options(), 10), problem
 
 
@@ -45,6 +50,21 @@ def test_no_point_of_a_fine_grid_is_cheaper(seed):
     least = min(prices @ point for point in points if problem.excess(point).max() <= 0)
     assert problem.excess(settings).max() < 1e-6
     assert 0.98 * least < prices @ settings <= 1.0002 * least
+
+
+@pytest.mark.parametrize(
+    ("settings", "required", "cost", "dual"),
+    [([4, 0], 0.6, 6, 10), ([4, 0], 1.0, 9 + 3, 30), ([4, 0], 0.1, 4, 0), ([0, 1], 0.6, 18, 30)],
+)
+def test_a_dual_is_the_marginal_devices_price_over_its_benefit_with_the_same_devices_on(settings, required, cost, dual):
+    problem, catalog = posed([1, 3], [4, 0], [9, 9], [[[0.1, 0.1], [0, 0.1]]] * 2, [required - 0.05, required])
+    found = relaxed(problem, catalog, np.array(settings))
+    assert (found.cost, *found.duals, found.reachable) == pytest.approx((cost, 0, dual, True))
+
+
+def test_a_limit_that_needs_a_device_which_is_off_is_out_of_reach():
+    problem, catalog = posed([1, 3], [4, 0], [9, 9], [[[0.1, 0.1], [0, 0.1]]], [1.0])
+    assert not relaxed(problem, catalog, np.array([0, 9])).reachable
 
 
 def test_a_segment_of_no_width_has_no_benefit():

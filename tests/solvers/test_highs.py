@@ -18,12 +18,10 @@ def example(domain=pyo.NonNegativeReals):
     return model
 
 
-def test_a_linear_program_has_its_solution_and_duals():
+def test_a_linear_program_has_its_solution():
     model = example()
-    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     assert solve(model, Options(), 5)
     assert (model.x.value, model.y.value) == pytest.approx((2.5, 1))
-    assert (model.dual[model.demand], model.dual[model.capacity]) == pytest.approx((3, -1))
 
 
 def test_integers_stay_whole():
