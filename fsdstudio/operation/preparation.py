@@ -100,7 +100,7 @@ def prepare(study: Study, earlier: Iterable[Problem] = ()) -> Prepared:
     if id(study) not in _prepared:
         with recalling(_pinned[id(study)]) if id(study) in _pinned else nullcontext():
             _prepared[id(study)] = Prepared(study, earlier)
-        weakref.finalize(study, _prepared.pop, id(study))
+        weakref.finalize(study, _prepared.pop, id(study), None)  # two threads may each have prepared it
     return _prepared[id(study)]
 
 

@@ -6,6 +6,7 @@ import shutil
 import sys
 import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from pandapower.control.basic_controller import Controller
@@ -85,6 +86,15 @@ def test_an_opened_study_keeps_its_inputs_when_the_folder_goes(folder, solved):
     saved = fsdstudio.open_result(folder)
     shutil.rmtree(folder)
     assert fsdstudio.assess(saved.study, saved.result).nadir_hz == solved.nadir_hz
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_opened_study_that_two_threads_import_at_once_is_released_quietly(folder, monkeypatch):
+    """As the window's curves and its report do."""
+    both = threading.Barrier(2, timeout=30)
+    monkeypatch.setattr(preparation, "Prepared", lambda *_: both.wait())
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(preparation.prepare, [fsdstudio.open_result(folder).study] * 2))
 
 
 def test_a_moved_folder_needs_nothing_else_and_saves_again_unchanged(own_study, tmp_path):
