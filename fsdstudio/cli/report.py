@@ -37,18 +37,24 @@ def report(
         if not (out or tables):
             raise error("There is nothing to write.", "Give --out FILE.html, --tables, or both.")
         import_lightly()
+        from fsdstudio.operation.saved.opening import files_to_keep
+        from fsdstudio.operation.saved.wording import AS_IT_WAS, when
         from fsdstudio.report.writing import destinations
 
         saved = _saved(Path(source), commitment)
         study = saved.study if saved else terminal.load(source)
-        files = destinations(study, out, tables, [commitment] if commitment else [])
+        files = destinations(study, out, tables, files_to_keep(saved) if saved else filter(None, [commitment]))
         found, interrupted = (saved.result, False) if saved else _run(terminal, study, commitment)
         if isinstance(found, fsdstudio.Result):
             summary = summaries.result(found, study)
         else:
             summary = summaries.assessment(found, study)
-        terminal.conclude(found, summary)
+        if not saved:  # a saved verdict waits to be borne out, and so is not given if the report fails
+            terminal.conclude(found, summary)
         lacks = fsdstudio.write_report(study, found, out, tables=tables, progress=terminal.show)
+        if saved:
+            summary = [plain(f"A saved result of {when(saved.time)}. {AS_IT_WAS}"), *summary]
+            terminal.conclude(found, summary)
         doubts = [replace(one, kind="warning") for one in (*(saved.problems if saved else ()), *lacks)]
         terminal.warn(doubts)
         facts = found.to_dict() | {"files": list(map(str, files))}

@@ -32,10 +32,10 @@ def verify(
 
 
 def _summary(found: "fsdstudio.Verification") -> Iterator[RenderableType]:
-    from fsdstudio.operation.saved.wording import conclusion, when
+    from fsdstudio.operation.saved.wording import AS_IT_WAS, conclusion, when
 
     yield plain(f"{found.saved.study.title or found.saved.folder.name}, computed on {when(found.saved.time)}")
-    yield plain("Every file fits its hash.")
+    yield plain(f"{AS_IT_WAS} Every saved file fits its hash.")
     yield from map(plain, found.changes or ["Versions and plugins are as they were."])
     yield from map(plain, found.differences[:_MOST_DIFFERENCES])
     if (others := len(found.differences) - _MOST_DIFFERENCES) > 0:

@@ -16,7 +16,10 @@ from fsdstudio.problems import InputError
 
 _PRINTED = 1e-4
 """In Hz and Hz/s: a curve must agree with the result to the digit that the tables print."""
-_DIFFERS = "Simulating it again gives other values: the program, or the grid, is not the one that computed it."
+_DIFFERS = (
+    "Simulating it again gives other values or another verdict: the program, or the grid, is not the one that "
+    "computed it."
+)
 _UNCHECKED = "It could not be simulated again for this report, and is given as it was computed."
 
 
@@ -38,7 +41,7 @@ class Subject:
     unplotted: str = ""
     """Why there is no grid and no response, if so."""
     disputed: bool = False
-    """Whether simulating it again gave other values."""
+    """Whether simulating it again gave other values or another verdict."""
 
     @property
     def status(self) -> str:
@@ -80,7 +83,10 @@ def _unplotted(subject: Subject, cause: str) -> Subject:
 
 
 def _agrees(found: Assessment, name: str, run: Curves) -> bool:
+    """The values alone would not do: a search ends nearer to a limit than `_PRINTED`, and not every failure is one."""
     own = [one for one in found._runs if one.name == name]
+    if own[0].status not in (run.status, "not_assessed"):  # which claims nothing, and may never have been simulated
+        return False
     recorded = np.array([found._worst(own, line)[0] for line in range(3)])
     drawn = np.array([run.frequency_hz.low.min(), run.frequency_hz.high.max(), run.rocof_hz_per_s.high.max()])
     return bool((np.isnan(recorded) | (abs(drawn - recorded) <= _PRINTED)).all())

@@ -1,7 +1,9 @@
 """Writes a report and its tables, and never over what they were made from."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 
@@ -37,7 +39,7 @@ def write_report(
 
     `result` is from `solve`, `assess` or `open_result`. `tables` is an XLSX file or a folder for CSV files, to hold
     every table with all its rows and digits. With `out` None, they alone are written. It returns a warning if the
-    result could not be simulated again for the plots, and an error if that gave other values.
+    result could not be simulated again for the plots, and an error if that did not bear it out.
     """
     from fsdstudio.report.page import page  # with matplotlib, which the window would otherwise import as it starts
 
@@ -70,6 +72,8 @@ def destinations(study: Study, out: Path | None, tables: Path | None, also_read:
     for file in files:
         if any(_is_same(file, one) for one in own):
             raise error("This file is one of the inputs.", "Write to another one.", Place(str(file)))
+    if tables and not is_workbook(tables):
+        _refuse_foreign_tables(tables)
     return files
 
 
@@ -84,6 +88,16 @@ def _csv_files(folder: Path) -> list[Path]:
     return [folder / f"{name}.csv" for name in NAMES]
 
 
+def _refuse_foreign_tables(folder: Path) -> None:
+    """Any study may have its tables there. An export begins with its summary, and so is known by it."""
+    with suppress(OSError), (folder / "summary.csv").open("rb") as summary:
+        if b"quantity,value" in summary.readline(100):
+            return
+    for file in filter(os.path.lexists, _csv_files(folder)):
+        message = "This file is not of an earlier export, and so is not replaced."
+        raise error(message, "Name another folder, such as one inside this one.", Place(str(file)))
+
+
 def _is_same(first: Path, second: Path) -> bool:
     """Also where a disk ignores case."""
     with suppress(OSError, ValueError):
@@ -95,8 +109,19 @@ def _require_same(study: Study, record: Record) -> None:
     """A verdict must not be printed beside limits that it was not judged by."""
     asked = revalidated(study)
     computed = study_of(record.study, {"network": asked.case.network, "dynamics": asked.case.dynamics})  # type: ignore[dict-item]
-    if _decisive(asked) != _decisive(computed):
+    if _decisive(asked) != _decisive(computed) or not _answers(record, computed):
         raise error("The result is not of this study.", "Give the study that it was computed from, or solve again.")
+
+
+def _answers(record: Record, study: Study) -> bool:
+    """Whether it has the study's devices and contingencies. A snapshot may leave out the trip of a unit that is off."""
+    offer = attrgetter("name", "bus", "control", "price")
+    judged, enabled = (
+        {run.name for run in record.contingencies},
+        {one.name for one in study.contingencies if one.enabled},
+    )
+    covered = judged <= enabled if study.snapshot else judged == enabled
+    return covered and list(map(offer, record.devices)) == list(map(offer, study.devices))
 
 
 def _decisive(study: Study) -> dict[str, object]:

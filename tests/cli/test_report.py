@@ -10,6 +10,7 @@ import fsdstudio
 from fsdstudio.cli.main import app
 from fsdstudio.operation.saved import inputs
 from tests.classical_grid import DAMPED, GOVERNORS, network
+from tests.operation.saved.folders import forge
 from tests.report.pages import Page
 from tests.small_studies import event, write_study
 from tests.two_trips import BOLD, DEVICES
@@ -76,6 +77,49 @@ def test_a_secure_result_that_simulating_does_not_bear_out_is_not_green(study, t
     assert "secure" not in (tmp_path / "tables/commitment.csv").read_text("utf-8")
 
 
+def passed_off_as_secure(study, rocof_hz_per_s):
+    """As a release would have saved it that found this RoCoF at every bus, and nothing else wrong."""
+    result = fsdstudio.assess(fsdstudio.load(study))
+    [run] = result._runs
+    values = (*run.values[:2], tuple(min(one, rocof_hz_per_s) for one in run.values[2]))
+    secure = replace(run, status="secure", reasons=(), values=values)
+    fsdstudio.save_result(replace(result, status="secure", _runs=(secure,)), "saved")
+
+
+def test_a_limit_that_now_fails_by_less_than_a_printed_digit_is_not_green(study, tmp_path):
+    limit, file = fsdstudio.assess(fsdstudio.load(study)).rocof_hz_per_s - 2e-5, study / "study.toml"
+    file.write_text(file.read_text().replace("= 0.13", f"= {limit!r}"))
+    passed_off_as_secure(study, limit)
+    code, facts = report("saved", "--tables", "tables.xlsx")
+    assert (code, facts["status"]) == (3, "not_assessed")
+    (tmp_path / "taken").write_text("")
+    code, facts = report("saved", "--tables", "taken/tables.xlsx")
+    assert (code, facts["status"]) == (2, "bad_input")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda parts: parts["study"]["contingencies"].append(parts["study"]["contingencies"][0] | {"name": "N-2"}),
+        lambda parts: parts["study"]["contingencies"][0].update(name="another"),
+        lambda parts: parts["study"]["devices"].pop(),
+        lambda parts: parts["contingencies"][0].update(reasons=[]),
+    ],
+)
+def test_an_answer_that_is_not_its_own_studys_is_refused(study, tmp_path, change):
+    fsdstudio.save_result(fsdstudio.assess(fsdstudio.load(study)), "saved")
+    forge(tmp_path / "saved", change)
+    code, facts = report("saved", "--out", "report.html")
+    assert (code, facts["status"], (tmp_path / "report.html").exists()) == (2, "bad_input", False)
+
+
+def test_tables_replace_those_of_an_earlier_export_and_the_terminal_says_that_they_are_of_a_saved_result(study):
+    fsdstudio.save_result(fsdstudio.assess(fsdstudio.load(study)), "saved")
+    for _ in range(2):
+        done = CliRunner().invoke(app, ["report", "saved", "--tables", "tables"])
+        assert (done.exit_code, done.stdout[:17]) == (1, "A saved result of")
+
+
 @pytest.mark.parametrize("state", ["is missing", "has changed"])
 def test_without_a_large_input_the_report_lacks_only_what_is_simulated(study, tmp_path, monkeypatch, state):
     monkeypatch.setattr(inputs, "LARGEST_COPY_BYTES", 0)
@@ -100,6 +144,8 @@ def test_without_a_large_input_the_report_lacks_only_what_is_simulated(study, tm
         ("study --tables study/limits.xlsx", "one of the inputs"),
         ("study --out link.html", "one of the inputs"),
         ("study --commitment commitment.csv --tables .", "one of the inputs"),
+        ("study --tables winter", "not of an earlier export"),
+        ("moved/result.json --tables moved/limits.xlsx", "one of the inputs"),
         ("saved --tables saved", "saved result"),
         ("saved --tables study/limits.xlsx", "one of the inputs"),
         ("saved --commitment commitment.csv --out report.html", "its own commitment"),
@@ -114,9 +160,11 @@ def test_no_input_is_written_over_and_nothing_is_guessed(study, tmp_path, argume
     file.write_text(file.read_text().replace("[tables]", '[tables]\nbus_limits = "limits.xlsx"'))
     (tmp_path / "link.html").hardlink_to(study / "network.raw")
     (tmp_path / "commitment.csv").write_text("name,setting\n")
+    shutil.copytree(study, "winter", ignore=shutil.ignore_patterns("*.toml"))
     if not arguments.startswith("study"):
         fsdstudio.save_result(fsdstudio.assess(fsdstudio.load(study)), "saved")
         shutil.copy(file, shutil.copytree("saved", "both"))
+        shutil.copytree(study, shutil.copytree("saved", "moved"), dirs_exist_ok=True)
     before = contents(tmp_path)
     code, facts = report(*arguments.split())
     assert (code, facts["status"]) == (2, "bad_input") and complaint in facts["problems"][0]["message"]

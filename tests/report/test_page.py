@@ -204,6 +204,6 @@ def test_a_thinned_band_keeps_a_dip_of_one_step_and_a_run_that_diverges_is_drawn
     level[15_000:] = np.nan
     low = np.where(np.arange(20_001) == 7_777, 59.0, level)
     envelope = Envelope(low, level, level, 1, (59.5,))
-    frequency = response_figure(Curves(time_s, envelope, envelope, {}, ""), None, large=False).axes[0]
+    frequency = response_figure(Curves(time_s, envelope, envelope, {}, "", "insecure"), None, large=False).axes[0]
     [band] = frequency.collections[0].get_paths()
     assert len(band.vertices) < 1000 and band.vertices[:, 1].min() == 59.0 and frequency.get_ylim()[0] < 59.0

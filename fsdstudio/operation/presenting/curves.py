@@ -7,11 +7,12 @@ from itertools import zip_longest
 import numpy as np
 
 from fsdstudio.operation.assessing import settings_of
+from fsdstudio.operation.judging import verdict_of
 from fsdstudio.operation.preparation import Prepared, prepare
 from fsdstudio.operation.presenting.listing import Heading, Listing
 from fsdstudio.operation.progress import OnProgress, Tally
 from fsdstudio.simulation.scenario import Floats, Outcome, Scenario
-from fsdstudio.simulation.verdicts import SIGNS, BusLimits, judge, metrics
+from fsdstudio.simulation.verdicts import SIGNS, BusLimits, Status, judge, metrics
 from fsdstudio.study.schema import LIMIT_KEYS, Study
 
 
@@ -41,6 +42,7 @@ class Curves:
     """Of the committed devices, by name."""
     caution: str
     """Why the curves may look better than the run was. Empty if nothing failed that they do not show."""
+    status: Status
 
     def output(self, device: str | None) -> Output | None:
         """That of one committed device, or for None their sum."""
@@ -140,6 +142,7 @@ def _curves(prepared: Prepared, outcome: Outcome, commitment: Mapping[str, float
         _envelope(study, prepared.limits, outcome, "rocof_hz_per_s", [2]),
         outputs,
         _caution(prepared, outcome),
+        verdict_of(prepared, outcome).status,
     )
 
 

@@ -62,7 +62,8 @@ def _of_run(was: ContingencyRun, now: ContingencyRun, buses: list[int]) -> Itera
         apart = np.flatnonzero(~np.isclose(old, new, rtol=0, atol=TOLERANCE, equal_nan=True)).tolist()
         if apart:
             at = max(apart, key=lambda bus: np.nan_to_num(abs(old[bus] - new[bus]), nan=math.inf))
-            yield f"{was.name}: {metric} at bus {buses[at]} was saved as {old[at]:.6f}, and is now {new[at]:.6f}."
+            before, after = ("unknown" if math.isnan(one[at]) else f"{one[at]:.6f}" for one in (old, new))
+            yield f"{was.name}: {metric} at bus {buses[at]} was saved as {before}, and is now {after}."
 
 
 def changes(saved: SavedResult) -> Iterator[str]:

@@ -12,11 +12,13 @@ from fsdstudio.operation.preparation import pin
 from fsdstudio.operation.saved.answers import answer_of
 from fsdstudio.operation.saved.folder import alone_in, lock_file, sha256
 from fsdstudio.operation.saved.inputs import found_again, study_of
-from fsdstudio.operation.saved.names import RESULT_FILE, result_file
+from fsdstudio.operation.saved.names import RESULT_FILE, TABLES, result_file
 from fsdstudio.operation.saved.record import Packed, Record
 from fsdstudio.operation.saved.record_text import RESTORE, read_record
 from fsdstudio.problems import InputError, Place, Problem, error
+from fsdstudio.study.examples import STUDY_FILE
 from fsdstudio.study.schema import Study
+from fsdstudio.study.sources import source_files
 from fsdstudio.study.study_file import is_file
 from fsdstudio.text_files import holding, read_bytes
 
@@ -49,6 +51,12 @@ def open_result(folder: str | PathLike[str]) -> SavedResult:
         with suppress(InputError), alone_in(file.parent):
             return _opened(file)
     return saved
+
+
+def files_to_keep(saved: SavedResult) -> set[Path]:
+    """Those that no export may replace: its own, its study's, and those of a study that has moved along with it."""
+    beside = saved.study.model_copy(update={"file": saved.folder / STUDY_FILE})
+    return {*(saved.folder / name for name in TABLES), *source_files(saved.study), *source_files(beside)}
 
 
 def _opened(file: Path) -> SavedResult:

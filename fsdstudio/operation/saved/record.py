@@ -154,7 +154,7 @@ class Record(Part):
     inputs: Annotated[dict[Role, Input], Field(min_length=2)]
     tables: Annotated[dict[Table, Sha256], Field(min_length=2)]
     study: dict[str, Any]
-    """Under the names of the study's own format, with every default written out."""
+    """Under the names of the study's own format, with the default of every key and fixed column written out."""
     buses: Buses
     contingencies: Annotated[list[Run], Field(min_length=1)]
 
@@ -170,6 +170,8 @@ class Record(Part):
         failed = "infeasible" if self.search else "insecure"
         if self.status != (failed if "insecure" in statuses else min(statuses)):
             raise ValueError("the status is not that of the contingencies")
+        if any(run.status != "secure" and not run.reasons for run in self.contingencies):
+            raise ValueError("a contingency that is not secure has no reason")
         if self.search and self.search.prices and self.search.prices.devices.keys() != self.commitment.keys():
             raise ValueError("the prices are not those of the devices")
         if self.search and any(len(point.settings) != len(self.devices) for point in self.search.region):

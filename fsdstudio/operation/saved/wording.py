@@ -4,6 +4,8 @@ from datetime import datetime
 
 from fsdstudio.operation.saved.verifying import Verification
 
+AS_IT_WAS = "It tells of the grid as it was then, whatever has become of the study."
+
 _VERDICTS = {"secure": "secure", "insecure": "insecure", "not_assessed": "not assessed"}
 
 
