@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
@@ -36,6 +36,9 @@ def export_report(workspace: "Workspace") -> None:
 class ReportExport(QDialog):
     """Shows the progress, and then offers the file. Closing it sooner stops the work."""
 
+    disputed = Signal(list)
+    """With a sentence for each reason, if simulating the result again did not bear it out."""
+
     def __init__(self, parent: QWidget, study: "Study", found: "Assessment", path: Path) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export the report")
@@ -65,6 +68,8 @@ class ReportExport(QDialog):
         self._close.setText("Close")
         self.open_file.show()
         self.open_file.setFocus()
+        if reasons := [problem.message for problem in lacks if problem.kind == "error"]:
+            self.disputed.emit(reasons)
 
     def _failed(self, failure: BaseException) -> None:
         self.reject()

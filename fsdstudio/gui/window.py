@@ -200,8 +200,8 @@ class Window(QMainWindow):
         dialogs.show_failure(self, f"The {what} could not be opened", failure)
 
     def _take_plugins(self) -> None:
-        if self.workspace:
-            self.workspace.take_plugins()
+        if shown := self.workspace or self.saved:
+            shown.take_plugins()
 
     def _drop_workspace(self) -> None:
         if shown := self.workspace or self.saved:

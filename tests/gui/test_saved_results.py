@@ -1,12 +1,16 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMessageBox
 
 import fsdstudio
 from fsdstudio.gui.dialogs import Answer
 from fsdstudio.gui.report_export import ReportExport
 from fsdstudio.gui.saved.actions import Saving
 from fsdstudio.operation import solving
+from fsdstudio.operation.assessment import PluginUse
 from fsdstudio.operation.saved import inputs
 from tests.operation.saved.folders import contents, document, forge
 
@@ -88,6 +92,28 @@ def test_a_verdict_that_is_not_confirmed_is_withdrawn(user, folder):
     assert "is now insecure" in view.results.banner.detail.text()
     action(user, "Export the report…").trigger()
     assert "not confirmed" in user.failure().message.text()
+
+
+def test_a_verdict_that_its_report_does_not_confirm_is_withdrawn(user, folder, tmp_path):
+    forge(folder, lambda parts: parts["study"]["limits"].update(f_min_hz=59.9))
+    user.window.open(folder)
+    view = shown(user)
+    user.will_name(tmp_path / "tables.xlsx")
+    action(user, "Export the report…").trigger()
+    user.wait(user.window.findChild(ReportExport).open_file.isVisible)
+    assert (view.results.banner.state, view.caution.isVisible()) == ("unconfirmed", False)
+
+
+def test_a_plugin_that_is_gone_is_said_and_no_export_replaces_a_table_of_the_study(user, three_bus_folder):
+    result = fsdstudio.assess(fsdstudio.load(three_bus_folder), SECURE)
+    fsdstudio.save_result(replace(result, _plugins=(PluginUse("gone", "1", "f" * 64),)), three_bus_folder)
+    moved = three_bus_folder.rename(three_bus_folder.with_name("moved"))
+    user.window.open(moved / "result.json")
+    view = shown(user)
+    user.wait(view.caution.isVisible)
+    user.will_name(moved / "contingencies.csv")
+    view.results.contingencies.export.click()
+    assert "part of the study" in view.findChild(QMessageBox).text()
 
 
 def test_without_its_large_inputs_it_shows_its_tables_and_says_why_there_are_no_curves(

@@ -8,17 +8,20 @@ from PySide6.QtWidgets import QWidget
 import fsdstudio
 from fsdstudio import Progress, SavedResult, Verification
 from fsdstudio.gui import dialogs, parts, plain
-from fsdstudio.gui.export_names import ask_name
+from fsdstudio.gui.export_names import ask_name, refuse_own_file
 from fsdstudio.gui.latest import Latest, drop_all
 from fsdstudio.gui.plotting import ExportButton
 from fsdstudio.gui.report_export import ReportExport
 from fsdstudio.gui.results import ResultsPage
+from fsdstudio.operation.plugin_use import plugins_have_changed
 from fsdstudio.operation.presenting.digest import Digest
-from fsdstudio.operation.saved.names import TABLES
-from fsdstudio.operation.saved.wording import conclusion, when
+from fsdstudio.operation.saved.opening import files_to_keep
+from fsdstudio.operation.saved.wording import AS_IT_WAS, conclusion, when
 from fsdstudio.problems import error
 
-_UNVERIFIED = "It tells of the grid as it was then. Verify simulates it afresh, and compares."
+_UNVERIFIED = f"{AS_IT_WAS} Verify simulates it afresh, and compares."
+_OTHER_PLUGINS = "⚠ A plugin that it rests on is missing here, or has changed. The curves may not be this result's."
+_NO_REPORT = "The report could not be exported"
 _MOST_LINES = 4
 
 
@@ -33,7 +36,9 @@ class SavedView(QWidget):
         self.state = plain.copyable()
         self.verify_button = parts.button("Verify", self.verify, "primary")
         source = plain.label(self._origin(), "muted", wrap=True)
-        words = parts.column(self.heading, source, self.state, spacing=2)
+        self.caution, self._plugin_check = plain.label(_OTHER_PLUGINS, wrap=True), Latest(self)
+        self.caution.hide()
+        words = parts.column(self.heading, source, self.state, self.caution, spacing=2)
         strip = parts.row(words, self.verify_button, parts.button("Close", self.close_requested.emit), margin=10)
         strip.setStretch(0, 1)
         top = parts.row(parts.frame("notice", strip))
@@ -41,12 +46,19 @@ class SavedView(QWidget):
         self.setLayout(layout := parts.column(top, self.results, spacing=0))
         layout.setStretch(1, 1)
         for export in self.findChildren(ExportButton):
-            export.own_files = lambda: [str(saved.folder / name) for name in TABLES]
+            export.own_files = self._own_files
         self.requests.progressed.connect(self._progressed)
         self.requests.succeeded.connect(self._verified)
         self.requests.failed.connect(lambda why: self._say("It cannot be verified.", why.splitlines()))
         self._say(_UNVERIFIED, [f"⚠ {dialogs.brief(problem)}" for problem in saved.problems])
         self.results.show_result(saved.study, saved.result)
+        self._plugin_check.succeeded.connect(self.caution.setVisible)
+        self.take_plugins()
+
+    def take_plugins(self) -> None:
+        """In the background, since it may have to load them."""
+        found = self.saved.result
+        self._plugin_check.request(lambda _: plugins_have_changed(found))
 
     def verify(self) -> None:
         saved = self.saved
@@ -56,12 +68,19 @@ class SavedView(QWidget):
     def export_report(self) -> None:
         if self.results.differences:
             refusal = error("The result is not confirmed.", "Solve its study again.")
-            dialogs.show_failure(self, "The report could not be exported", refusal)
+            dialogs.show_failure(self, _NO_REPORT, refusal)
         elif path := ask_name(self, "Export the report", str(self.saved.folder / "report"), [".html", ".xlsx"]):
-            ReportExport(self, self.saved.study, self.saved.result, path).open()
+            with dialogs.reporting(self, _NO_REPORT):
+                refuse_own_file(path, self._own_files())
+                export = ReportExport(self, self.saved.study, self.saved.result, path)
+                export.disputed.connect(self._disputed)
+                export.open()
 
     def shutdown(self) -> None:
         drop_all(self)
+
+    def _own_files(self) -> list[str]:
+        return list(map(str, files_to_keep(self.saved)))
 
     def _origin(self) -> str:
         study = self.saved.study
@@ -74,6 +93,10 @@ class SavedView(QWidget):
     def _verified(self, found: Verification) -> None:
         self._say(conclusion(found), found.changes)
         self.results.set_differences(found.differences)
+
+    def _disputed(self, reasons: list[str]) -> None:
+        self._say("Verify names what differs.")
+        self.results.set_differences(reasons)
 
     def _say(self, lead: str, lines: Sequence[str] = ()) -> None:
         self.state.setText("\n".join([lead, *_first(lines)]))
