@@ -11,6 +11,10 @@ import numpy as np
 from fsdstudio.models.parameters import Quantity
 from fsdstudio.solvers.declaration import PYOMO_LOCK, Solver, SolverError
 
+_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+_SWITCHED_OFF = ("output_flag", "mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in _HEURISTICS))
+"""Our problems are nearly solved by their relaxation, so restarts and these heuristics would take most of the time."""
+
 
 class Options(NamedTuple):
     relative_gap: Annotated[float, Quantity("Share of the cost within which a solution is accepted", signed=False)] = (
@@ -26,7 +30,7 @@ def solve(model: Any, options: Options, time_limit_s: float) -> bool:
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     limits = {"time_limit": float(time_limit_s), "mip_rel_gap": float(options.relative_gap)}
-    for option, value in {"output_flag": False, "threads": 1, **limits}.items():
+    for option, value in {**dict.fromkeys(_SWITCHED_OFF, False), "threads": 1, **limits}.items():
         highs.setOptionValue(option, value)
     highs.passModel(_problem(form, highspy))
     highs.run()
