@@ -21,6 +21,7 @@ ROUNDS = 5
 def timed(cache: str, *arguments: str) -> tuple[float, str]:
     """Wall time and output."""
     environment, began = os.environ | {"FSDSTUDIO_CACHE": cache}, time.perf_counter()
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm start has Python's own cache too
     done = subprocess.run([sys.executable, "-m", "fsdstudio", *arguments], env=environment, capture_output=True)
     done.check_returncode()
     return time.perf_counter() - began, done.stdout.decode()
