@@ -159,10 +159,13 @@ class Terminal:
             raise error(message, "Name a folder that you may write to.", Place(str(folder))) from None
 
     def write(self, path: Path, table: "DataFrame") -> None:
+        from fsdstudio.operation.saved.names import RESULT_FILE, TABLES, result_file
         from fsdstudio.study.tables import write_csv
 
         if path.resolve() in self._inputs:
             raise error("This file is part of the study.", "Write to another one.", Place(str(path)))
+        if path.name in (RESULT_FILE, *TABLES) and result_file(path.parent):
+            raise error("This file is part of a saved result.", "Write to another one.", Place(str(path)))
         write_csv(path, list(table.columns), table.itertuples(index=False))
 
     def _fail(self, code: Exit, status: str, problems: Iterable[Problem]) -> None:

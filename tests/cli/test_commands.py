@@ -157,3 +157,10 @@ def test_a_study_s_own_files_are_never_written_over(tmp_path):
     before = (study / "devices.csv").read_bytes()
     assert run("assess", study, "--metrics", study / ".." / "study" / "devices.csv").exit_code == 2
     assert (study / "devices.csv").read_bytes() == before
+
+
+def test_nor_are_a_saved_result_s(tmp_path):
+    out = tmp_path / "out"
+    done = run("solve", folder(tmp_path), "--out", out, "--siting", out / "metrics.csv")
+    assert done.exit_code == 2 and "part of a saved result" in done.stderr
+    assert run("verify", out).exit_code == 0
