@@ -64,6 +64,8 @@ def simulate(
     if contingency not in names:
         remedy = suggestion(contingency, names) if names else "Name a table of contingencies under [tables]."
         raise error(f"There is no contingency '{contingency}'.", remedy, study.place_of("tables.contingencies"))
+    if contingency not in prepared.system.actions:
+        prepared = prepared.enabling(contingency)
     scenario = Scenario(contingency, tuple(settings_of(study, commitment).values()))
     tally = Tally(progress)
     simulator = prepared.compile(tally)

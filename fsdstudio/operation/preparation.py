@@ -75,6 +75,14 @@ class Prepared:
         names = {*self.started.plugins, *(model.plugin for model in self.system.plugged_in), *more}
         return tuple(PluginUse(name, one.version, one.sha256) for name, one in self.plugins.items() if name in names)
 
+    def enabling(self, name: str) -> "Prepared":
+        """From the same bytes, with this contingency enabled."""
+        every = tuple(
+            one.model_copy(update={"enabled": one.enabled or one.name == name}) for one in self.asked.contingencies
+        )
+        with recalling(self.files):
+            return Prepared(self.asked.model_copy(update={"contingencies": every}))
+
     def compile(self, tally: Tally) -> NetworkSimulator:
         tally.begin("Compiling the models (slow only the first time)")
         models = dict.fromkeys(part.model for element in self.system.elements for part in element.parts)

@@ -37,9 +37,9 @@ class System:
     devices: dict[str, Element]
     """By name, in the study's order."""
     actions: dict[str, tuple[Action, ...]]
-    """For each contingency."""
+    """For each enabled contingency."""
     delays_s: dict[str, float]
-    """For each contingency, when its last event begins."""
+    """For each of those, when its last event begins."""
     sensors: dict[Element, Sensor]
     """For each device."""
     probed: tuple[Element, ...]
@@ -86,8 +86,9 @@ def build_system(study: Study, started: StartedGrid) -> System:
                 clearing = [Action(event.delay_s + (event.duration_s or 0), dormant[-1])]
                 return [Action(event.delay_s, dormant[-1], True), *(clearing if event.kind == "bus_fault" else ())]
 
-    actions = {one.name: tuple(action for event in one.events for action in act(event)) for one in study.contingencies}
-    delays_s = {one.name: max((event.delay_s for event in one.events), default=0.0) for one in study.contingencies}
+    enabled = [one for one in study.contingencies if one.enabled]
+    actions = {one.name: tuple(action for event in one.events for action in act(event)) for one in enabled}
+    delays_s = {one.name: max((event.delay_s for event in one.events), default=0.0) for one in enabled}
     sensors = {devices[device.name]: build_sensor(device, units, grid) for device in study.devices}
     frame = uniform.frame(grid) if options.model == "uniform" else None
     probed = tuple(probed_converter(device, grid) for device in devices.values())

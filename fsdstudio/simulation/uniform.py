@@ -25,7 +25,7 @@ def collapse(study: Study, started: StartedGrid) -> StartedGrid:
         Problem("error", f"The uniform model cannot simulate a {event.kind}.", 'Use model = "network".', event.place)
         for contingency in study.contingencies
         for event in contingency.events
-        if event.kind in _NEED_A_NETWORK
+        if contingency.enabled and event.kind in _NEED_A_NETWORK
     )
     full, pairs = started.grid, list(zip(started.grid.units, started.units, strict=True))
     units = tuple(replace(unit, node=0, power_mva=_output_mw(unit, element)) for unit, element in pairs)
