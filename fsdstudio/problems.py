@@ -50,6 +50,12 @@ class Problem:
         }
 
 
+def affected_mw(problems: Iterable[Problem]) -> float:
+    """An element counts once, and a unit's model (`GENROU of unit 7:1`) counts as its unit."""
+    rising = sorted((abs(one.mw), one.element.rpartition(" of ")[2]) for one in problems if one.mw)
+    return sum({element: mw for mw, element in rising}.values())
+
+
 class InputError(Exception):
     """Bad input. `problems` lists every error that was found, so that one round of edits can mend them all."""
 

@@ -12,7 +12,7 @@ from rich.table import Table
 from fsdstudio.cli.text import plain, plain_table
 from fsdstudio.operation.presenting.listing import NADIR, ROCOF, ZENITH, Heading
 from fsdstudio.operation.presenting.wording import why_stopped
-from fsdstudio.problems import Problem
+from fsdstudio.problems import Problem, affected_mw
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -125,7 +125,7 @@ def _findings(problems: Iterable[Problem]) -> list[RenderableType]:
         by_kind[problem.kind].append(problem)
     lines: list[RenderableType] = []
     for kind, found in ((kind, by_kind[kind]) for kind in _KINDS if kind in by_kind):
-        mw = sum({one.element: abs(one.mw) for one in found if one.mw}.values())
+        mw = affected_mw(found)
         lines.append(plain(f"{_KINDS[kind]}: {len(found)}" + (f", affecting {mw:,.0f} MW" if mw else ""), "bold"))
         largest = sorted(found, key=lambda one: -abs(math.inf if one.mw is None else one.mw))[:_MOST_LISTED]
         lines += [plain(f"  {one}" + (f" ({one.mw:,.1f} MW)" if one.mw else "")) for one in largest]

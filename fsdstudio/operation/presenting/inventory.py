@@ -11,7 +11,7 @@ from fsdstudio.models.loads.static import STATIC
 from fsdstudio.operation.checking import ImportReport
 from fsdstudio.operation.preparation import prepare
 from fsdstudio.operation.presenting.listing import BUS, Cell, Heading, Listing
-from fsdstudio.problems import Problem
+from fsdstudio.problems import Problem, affected_mw
 from fsdstudio.study.schema import Study
 
 _KINDS = ("error", "warning", "approximated", "ignored", "adjusted")
@@ -103,7 +103,7 @@ def findings_summary(problems: Iterable[Problem]) -> str:
     found, parts = list(problems), []
     for kind in _KINDS:
         if alike := [one for one in found if one.kind == kind]:
-            mw = sum({one.element: abs(one.mw) for one in alike if one.mw}.values())
+            mw = affected_mw(alike)
             plural = "s" if len(alike) > 1 and kind in ("error", "warning") else ""
             parts.append(f"{len(alike):,} {kind}{plural}" + (f" ({mw:,.0f} MW)" if mw else ""))
     return ", ".join(parts) or "Everything was used as written."
