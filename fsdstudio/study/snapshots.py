@@ -13,7 +13,10 @@ from typing import Any
 from fsdstudio.grid.formats.cgmes.profiles import profile_files
 from fsdstudio.grid.network import READERS, REFUSED
 from fsdstudio.problems import InputError, Place, Problem, error, raise_errors
+from fsdstudio.study.cells import as_text
+from fsdstudio.study.header import find_header
 from fsdstudio.study.schema import Case, Origin, Study
+from fsdstudio.study.sheets import read_sheets
 from fsdstudio.study.sources import source_files
 from fsdstudio.study.spelling import listed, squeezed
 from fsdstudio.study.tables import Column, Row, Table, read_table
@@ -26,6 +29,8 @@ COLUMNS = (
 )
 _A_CHANGE = r"scal(e|ing)|multiplier|outages?\d*$|offline|unavailable|(unit|gen|generator|line|branche?)s?(out|off)"
 """Headings of columns whose writer expects them to act."""
+_UNITS = r"(\d+(\s*:\s*\w{1,2})?([\s,;]+|$))+"
+_TIME_OF_DAY = r"([01]?\d|2[0-4]):[0-5]\d"
 
 
 class Snapshots(Mapping[str, Study]):
@@ -51,7 +56,7 @@ def read_snapshots(base: Study, source: Path) -> Snapshots:
     source = source.absolute()
     if source.is_dir():
         return _from_folder(base, source)
-    if source.suffix.lower() in READERS.keys() - {".xlsx"} and source.is_file():
+    if source.suffix.lower() in {*READERS, *REFUSED} - {".xlsx"} and source.is_file():
         return Snapshots({source.stem: partial(file_snapshot, base, source)})
     return _from_table(base, source)
 
@@ -118,6 +123,7 @@ def _from_table(base: Study, path: Path) -> Snapshots:
         remedy = "Head a column load_scale or units_out."
         raise error("The table has no column that changes the study.", remedy, Place(str(path)))
     _refuse_unread_changes(table, Place(str(path)))
+    _reject_stray_units(table, path)
     table.reject_repeats("name", "Give each snapshot a name of its own.")
     table.reject_summaries("snapshot", unless=["average"])
     given = {row.values.get("name") for row in table.rows}
@@ -143,6 +149,23 @@ def _refuse_unread_changes(table: Table, place: Place) -> None:
             "If the column is only a remark, head it 'note'."
         )
         raise error(f"Only load_scale and units_out change a snapshot, so {listed(unread)} would not.", remedy, place)
+
+
+def _reject_stray_units(table: Table, path: Path) -> None:
+    """An unquoted `2:1,2:2` puts the second unit in the next column, and it would stay in service."""
+    heading = table.rows[0].headings.get("units_out")
+    if heading not in table.headings[:-1]:
+        return
+    after = table.headings.index(heading) + 1
+    lines = find_header(read_sheets(path)[0], COLUMNS, "snapshots", str(path)).sheet.rows
+    for row in (row for row in table.rows if "units_out" in row.values):
+        cells = lines.get(row.place.line or 0, [])
+        text = "".join(map(as_text, cells[after : after + 1]))
+        # A bare number may be a bus too, but only a cell too many tells it from an hour or a scale.
+        is_stray = len(cells) > len(table.headings) or (":" in text and not re.fullmatch(_TIME_OF_DAY, text))
+        if is_stray and re.fullmatch(_UNITS, text) and row.is_valid:
+            remedy = "List all units in the one cell, with spaces between them. If it is a remark, reword it."
+            row.reject("units_out", f"is followed by {text!r} in the next column, which would not be out.", remedy)
 
 
 def _row_snapshot(base: Study, name: str, row: Row) -> Study:

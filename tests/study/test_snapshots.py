@@ -112,6 +112,27 @@ def test_a_table_that_would_be_misread_is_refused_whole(base, tmp_path, lines, w
         table(base, tmp_path, *lines)
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["name,units_out,note", "a,1:1,2:1,"],
+        ["name,units_out,note", "a,1:1, 2:1 3:G"],
+        ["name,units_out,note", "a,1,2,"],
+        ["name;units_out;note", "a;1:1;2:1"],
+        ["name,units_out,,load_scale", "a,1:1,2:1,0.5"],
+        ["name,units_out,load_scale,note", "a,1,2,0.5,"],
+    ],
+)
+def test_a_unit_that_slips_into_the_next_column_does_not_stay_in_service(base, tmp_path, lines):
+    assert "in the next column, which would not be out" in refusal(table(base, tmp_path, *lines)["a"]).message
+
+
+@pytest.mark.parametrize("remark", ["7", "18:30", "2:1 is in repair", ""])
+def test_an_hour_or_a_remark_may_follow_the_units(base, tmp_path, remark):
+    found = table(base, tmp_path, "name,units_out,note", f"a,2:1,{remark}")["a"]
+    assert (found.case.units_out, found.problems) == (("2:1",), ())
+
+
 def test_a_row_with_only_a_name_gives_a_warning(base, tmp_path):
     found = table(base, tmp_path, "name,load_scale", "noon,1", "dusk,0.9", "night;0.7")
     assert [[one.kind for one in study.problems] for study in found.values()] == [[], [], ["warning"]]
@@ -140,6 +161,7 @@ def test_a_folder_gives_its_networks_in_order_with_their_own_dynamics(base, tmp_
     assert list(found) == ["a.m", "a.raw", "cgmes", "h2", "h3", "h10"]
     assert [fsdstudio.check(found[name]).inertia_mws for name in ("h2", "h10")] == [8300, 7300]
     assert "Export the case as a RAW file" in refusal(found["h3"]).remedy
+    assert "Export the case as a RAW file" in refusal(read_snapshots(base, tmp_path / "h3.sav")["h3"]).remedy
     with pytest.raises(fsdstudio.InputError, match="holds no network file"):
         read_snapshots(base, tmp_path / "out")
 
