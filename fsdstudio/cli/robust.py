@@ -39,6 +39,7 @@ def _summary(found: "fsdstudio.RobustResult") -> Iterator[RenderableType]:
     facts = found.to_dict()
     yield from commitment(found)
     yield from snapshot_table(facts["snapshots"])
+    yield from map(plain, _left_out(facts["snapshots"]))
     yield from map(plain, _failures(facts["snapshots"]))
     for one, words in zip(facts["binding"], what_binds(facts), strict=True):
         yield plain(f"In {one['snapshot']}, {words}")
@@ -46,6 +47,12 @@ def _summary(found: "fsdstudio.RobustResult") -> Iterator[RenderableType]:
     yield from effort(found)
     words, style = CONCLUSIONS[found.status]
     yield plain(_SECURE if found.status == "secure" else words, style)
+
+
+def _left_out(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    for names in dict.fromkeys(row["left_out"] for row in rows if row["left_out"]):
+        where = " and ".join(row["name"] for row in rows if row["left_out"] == names)
+        yield f"Left out of {where}, where the unit is off: {names}."
 
 
 def _failures(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:

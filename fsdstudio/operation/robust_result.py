@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fsdstudio.operation.assessment import Assessment, ContingencyRun, table
-from fsdstudio.operation.batches.ledger import least_margins
+from fsdstudio.operation.basis import Basis
+from fsdstudio.operation.batches.ledger import least_margins, remarks
 from fsdstudio.operation.result import Binding, Result
 from fsdstudio.simulation.verdicts import METRICS, SIGNS
 
@@ -59,7 +60,7 @@ class RobustResult(Result):
         binding = {one["snapshot"] for one in facts["binding"]}
         return facts | {
             "contingencies": [{"snapshot": name} | run for name, own in parts.items() for run in own["contingencies"]],
-            "snapshots": [_row(name, own) | {"binds": name in binding} for name, own in parts.items()],
+            "snapshots": [_row(name, part, parts[name]) | {"binds": name in binding} for name, part in self._parts],
             "failing": list(self.failing),
         }
 
@@ -72,7 +73,7 @@ class RobustResult(Result):
         return each[int(np.argmax([SIGNS[line, 0] * value for value, _ in each]))]  # which takes a NaN first
 
 
-def _row(name: str, facts: dict[str, Any]) -> dict[str, Any]:
-    reasons = (f"{run['name']}: {reason}" for run in facts["contingencies"] for reason in run["reasons"])
+def _row(name: str, part: Assessment, facts: dict[str, Any]) -> dict[str, Any]:
+    assert isinstance(part._basis, Basis)
     values = {key: facts[key] for key in ("status", *METRICS)}
-    return {"name": name, **values, **least_margins(facts), "reason": next(reasons, None)}
+    return {"name": name, **values, **least_margins(facts), **remarks(part._basis.study, facts)}

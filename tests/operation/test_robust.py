@@ -135,6 +135,9 @@ def test_a_table_drops_the_trip_of_a_unit_that_is_out_and_says_where(tmp_path):
     assert [one.element for one in found.problems if "is off" in one.message] == [
         "snapshot night (likewise dawn), trip"
     ]
+    done = command(study.file, table, "--out", tmp_path / "out")
+    assert "Left out of night and dawn, where the unit is off: trip." in done.stdout
+    assert list(pd.read_csv(tmp_path / "out" / "verdicts.csv").left_out.fillna("")) == ["", "trip", "trip"]
 
 
 def test_a_cancel_while_importing_leaves_every_snapshot_not_assessed(study, folder):
@@ -143,6 +146,7 @@ def test_a_cancel_while_importing_leaves_every_snapshot_not_assessed(study, fold
     assert (found.status, found.stopped, found.failing) == ("not_assessed", "cancelled", tuple(EACH))
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["nadir_hz"] is None
     assert set(found.metrics.snapshot) == {"calm"}
+    assert found.snapshots.left_out.isna().all()
 
 
 def test_a_cancel_keeps_what_was_verified_and_progress_comes_in_the_callers_thread(study, folder, alone):

@@ -7,6 +7,7 @@ from typing import Any
 
 from fsdstudio.operation.batches.answers import Answer
 from fsdstudio.operation.batches.outcome import COLUMNS, MARGINS, Batch, SnapshotRow
+from fsdstudio.operation.presenting.wording import why_stopped
 from fsdstudio.problems import Place, Problem
 from fsdstudio.simulation.verdicts import METRICS
 from fsdstudio.study.schema import LIMIT_KEYS, Study
@@ -28,11 +29,13 @@ class Ledger:
 
     def enter(self, name: str, answer: Answer, *, reused: bool = False) -> None:
         problems = [_problem(one) for one in answer["problems"]]
+        if answer.get("stopped") == "solver_failed":
+            problems.insert(0, Problem("warning", why_stopped(answer["stopped"], answer["stop_detail"])))
         cells = {key: answer.get(key) for key in COLUMNS} | {"name": name}
         cells["error"] = " ".join(str(one) for one in problems if one.kind == "error") or None
         settings = None
         if "commitment" in answer:
-            cells |= least_margins(answer) | self._remarks(answer)
+            cells |= least_margins(answer) | remarks(self._study, answer)
             settings = tuple(answer["commitment"][device.name] for device in self._study.devices)
             self._units = {device["name"]: device["unit"] for device in answer["devices"]}
         self._rows[name] = SnapshotRow(cells, settings)
@@ -59,13 +62,6 @@ class Ledger:
                 warnings[rank, order] = problem
         return *map(errors.__getitem__, sorted(errors)), *self._warnings, *map(warnings.__getitem__, sorted(warnings))
 
-    def _remarks(self, answer: Answer) -> dict[str, str | None]:
-        runs = answer["contingencies"]
-        simulated = {run["name"] for run in runs}
-        left_out = [one.name for one in self._study.contingencies if one.enabled and one.name not in simulated]
-        reasons = (f"{run['name']}: {reason}" for run in runs for reason in run["reasons"])
-        return {"left_out": "; ".join(left_out) or None, "reason": next(reasons, None)}
-
     def _attributed(self, problem: Problem, name: str, count: int) -> Problem:
         others = f" and {count - 1:,} more" if count > 1 else ""
         where = f"snapshot {name}{others}"
@@ -79,6 +75,15 @@ def least_margins(answer: Answer) -> dict[str, float | None]:
         margins = [one["margin"] for one in answer["margins"] if one["limit"] == limit]
         found[column] = None if answer[metric] is None else min(margins, default=None)
     return found
+
+
+def remarks(study: Study, answer: Answer) -> dict[str, str | None]:
+    """A snapshot that was never imported has no contingencies, and has left none out."""
+    runs = answer["contingencies"]
+    simulated = {run["name"] for run in runs}
+    left_out = [one.name for one in study.contingencies if runs and one.enabled and one.name not in simulated]
+    reasons = (f"{run['name']}: {reason}" for run in runs for reason in run["reasons"])
+    return {"left_out": "; ".join(left_out) or None, "reason": next(reasons, None)}
 
 
 def _problem(facts: dict[str, Any]) -> Problem:

@@ -13,7 +13,7 @@ from fsdstudio.cli.main import app
 from fsdstudio.operation.batches import answers, running, shelf
 from fsdstudio.study.snapshots import file_snapshot
 from tests.classical_grid import DAMPED, GOVERNORS, network
-from tests.site_plugins import control, site  # noqa: F401
+from tests.site_plugins import HEADER, control, site  # noqa: F401
 from tests.small_studies import event, raw, write_study
 
 DEVICES = ["near,4,30,-30,0,0,40,10", "=far,5,30,-30,0,5,40,12"]
@@ -112,6 +112,14 @@ def test_an_unexpected_failure_stops_no_other_snapshot_and_is_tried_again(folder
     assert "ZeroDivisionError" in found.snapshots.error[0]
     again = batch(folder)
     assert (again.status, again.reused) == ("secure", 1)
+
+
+def test_a_solver_that_fails_says_why_once(folder, site):  # noqa: F811
+    solve = "def solve(*_):\n    raise SolverError('The licence has run out.')\n"
+    site(acme=f"{HEADER}{solve}@hookimpl\ndef fsdstudio_solvers():\n    return [Solver('acme', 'Acme', solve)]\n")
+    found = batch(listing(folder, "a,1,", "b,1.05,"), solver="acme")
+    assert list(found.snapshots.stopped) == ["solver_failed"] * 2
+    assert [one.element for one in found.problems if "licence has run out" in one.message] == ["snapshot a and 1 more"]
 
 
 def test_an_answer_is_reused_only_while_all_its_inputs_stand(folder, site, monkeypatch):  # noqa: F811
