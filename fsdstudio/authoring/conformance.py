@@ -12,7 +12,7 @@ from fsdstudio import registry
 from fsdstudio.models.declaration import Model, Role
 from fsdstudio.models.parameters import Parameter, Quantity
 from fsdstudio.problems import InputError, Place
-from fsdstudio.registry.loading import Offer, kind_of
+from fsdstudio.registry.loading import Offer, adopted, kind_of
 from fsdstudio.registry.rules import objections
 from fsdstudio.solvers.declaration import Solver
 from fsdstudio.study.spelling import squeezed, suggestion
@@ -43,7 +43,7 @@ def _failures(offer: Offer, given: Mapping[str, Any]) -> list[Failure]:
         from fsdstudio.authoring.solver_checks import solver_failures
 
         return solver_failures(offer, values)
-    return list(_model_failures(replace(offer, plugin=offer.plugin or "under test"), values))
+    return list(_model_failures(adopted(offer, offer.plugin or "under test"), values))
 
 
 def _clashes(offer: Offer) -> Iterator[str]:

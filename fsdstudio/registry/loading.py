@@ -3,18 +3,21 @@
 import re
 import traceback
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 import pluggy
 
 from fsdstudio import hookspecs
 from fsdstudio.models.declaration import Model, Role
-from fsdstudio.problems import Place, Problem
+from fsdstudio.models.signals import Links
+from fsdstudio.problems import Place, Problem, error
 from fsdstudio.registry.rules import objections
 from fsdstudio.registry.sources import Source
 from fsdstudio.solvers.declaration import Solver
 
 Offer = Model | Solver
+_Kind = TypeVar("_Kind", bound=Offer)
 HOOKS = {
     "dynamic model": "fsdstudio_dynamic_models",
     "storage control": "fsdstudio_storage_controls",
@@ -62,7 +65,7 @@ def load(source: Source) -> Plugin:
         module = source.load()
         plugin = replace(plugin, version=source.version or str(getattr(module, "__version__", "")))
         _check_version(getattr(module, "FSDSTUDIO_API", None))
-        offers = tuple(replace(offer, plugin=source.name) for offer in offers_of(module))
+        offers = tuple(adopted(offer, source.name) for offer in offers_of(module))
         plugin = replace(plugin, names=tuple(str(offer.name) for offer in offers))
         if found := [f"{offer.name}: {objection}" for offer in offers for objection in objections(offer)]:
             raise _Refusal(f"It is wrongly declared. {' '.join(found)}")
@@ -71,6 +74,25 @@ def load(source: Source) -> Plugin:
     except (Exception, SystemExit) as failure:  # a plugin may be anyone's code
         return plugin.failed(f"It fails to load: {type(failure).__name__}: {failure}.", remedy, _place(failure, source))
     return replace(plugin, offers=offers)
+
+
+def adopted(offer: _Kind, plugin: str) -> _Kind:
+    """As that plugin's, which then answers for whatever fails in it."""
+    offer = replace(offer, plugin=plugin)
+    return replace(offer, links=partial(_links, offer)) if isinstance(offer, Model) and offer.links else offer
+
+
+def _links(model: Model, parameters: Any) -> Links:
+    assert model.links
+    try:
+        if not isinstance(links := model.links(parameters), Links):
+            raise TypeError("links must return a Links")
+    except Exception as failure:  # a plugin may be anyone's code
+        frames = traceback.extract_tb(failure.__traceback__)[1:]
+        place = Place(frames[0].filename, frames[0].lineno) if frames else Place()
+        message = f"Its links fail: {type(failure).__name__}: {failure}."
+        raise error(message, "Ask its author to correct it.", place, model.label) from failure
+    return links
 
 
 def offers_of(module: object) -> list[Offer]:

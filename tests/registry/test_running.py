@@ -88,6 +88,8 @@ def test_equations_that_do_not_compile_are_named_with_their_line(site, tmp_path)
         ({"start": "Start(p, {'respons': 0})"}, "respons, which is none of its states"),
         ({"start": "Start(p, {'response': math.nan})"}, "NaN for response"),
         ({"start": "{}['key']"}, "KeyError"),
+        ({"more": ", links=lambda p: Links(p.BUS)"}, "no attribute 'BUS'"),
+        ({"more": ", links=lambda p: 4"}, "must return a Links"),
     ],
 )
 def test_a_model_that_cannot_start_is_named(site, tmp_path, fault, cause):
