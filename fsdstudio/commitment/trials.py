@@ -162,7 +162,7 @@ class Trials:
         time_limit_s = min(max(self.deadline - time.monotonic(), 0.1), _LONGEST_SOLVE_S)
         try:
             return solve(build(problem, self.catalog), problem, self._solver, self._solver_options, time_limit_s)
-        except Exception as failure:  # a solver may be anyone's code
+        except (Exception, SystemExit) as failure:  # a solver may be anyone's code
             self._check()
             detail = str(failure) if isinstance(failure, SolverError) else repr(failure)
             raise Stop("solver_failed", f"{self._solver.label}: {detail}") from failure

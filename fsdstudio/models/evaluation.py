@@ -32,6 +32,14 @@ def evaluate(model: Model, p: Any, values: Sequence[float], u: Signals) -> tuple
     return [state.motion[0] for state in x], dict(zip(model.outputs, outputs, strict=True))
 
 
+def state_limits(model: Model, p: Any, values: Sequence[float], u: Signals) -> list[tuple[float, float]]:
+    x = as_states(model, values)
+    with _blamed(model):
+        if model.equations:
+            model.equations(p, x, u)
+    return [(state.motion[1], state.motion[2]) for state in x]
+
+
 def injected(model: Model, p: Any, values: Sequence[float], u: Signals) -> complex:
     assert model.inject
     with _blamed(model):

@@ -4,8 +4,9 @@ import cmath
 from types import SimpleNamespace
 from typing import Any
 
+from fsdstudio.models.blocks import clip
 from fsdstudio.models.declaration import Model, ModelError, Role, Start
-from fsdstudio.models.evaluation import evaluate, injected, starting_values
+from fsdstudio.models.evaluation import evaluate, injected, starting_values, state_limits
 from fsdstudio.models.signals import DRIVEN, Signals
 from fsdstudio.problems import InputError
 
@@ -21,7 +22,7 @@ def vetted_start(model: Model, parameters: Any, u: Signals) -> Start:
             _check_rest(model, start, u._replace(setting=setting, **needs))
     except InputError:
         raise
-    except Exception as failure:  # a plugin may be anyone's code
+    except (Exception, SystemExit) as failure:  # a plugin may be anyone's code
         cause = str(failure) if isinstance(failure, ModelError) else f"It fails as it starts, with {failure!r}."
         raise ModelError(f"{model.label}: {cause}") from failure
     return start
@@ -35,7 +36,9 @@ def _check_form(model: Model, start: Any) -> None:
     if unknown := set(start.signals) - DRIVEN:
         raise ModelError(f"Its initialise sets {min(unknown)}, which is no signal that a model drives.")
     values = {**start.parameters._asdict(), **start.states, **start.signals, "admittance": start.admittance}
-    for name, value in values.items():
+    if isinstance(start.warnings, str):
+        raise ModelError("Its initialise must give warnings as a tuple of sentences.")
+    for name, value in (values | {"max_power": start.max_power}).items():
         if not isinstance(value, str) and cmath.isnan(value):
             raise ModelError(f"Its initialise returns NaN for {name}.")
         if isinstance(value, complex) and name != "admittance":
@@ -48,17 +51,29 @@ def _check_rest(model: Model, start: Start, u: Signals) -> None:
     """Compiled code is given only the signals that it names, so here too there are no others."""
     named: Any = SimpleNamespace(**{name: getattr(u, name) for name in model.inputs})
     values = starting_values(model, start)
-    rates, signals = evaluate(model, start.parameters, values, named)
-    outputs: dict[str, complex] = dict(signals)
-    if model.inject:
-        outputs["current"] = injected(model, start.parameters, values, named) - u.admittance * u.voltage
+    rates, outputs = _evaluated(model, start, values, named, u)
     results = {f"the rate of {name}": rate for name, rate in zip(model.states._fields, rates, strict=True)} | outputs
     for name, value in results.items():
         if not cmath.isfinite(value):
             raise ModelError(f"It returns NaN or infinity for {name} at rest{_at(u, model)}.")
     # The run with no event has every setting at zero, so it cannot show this.
-    if model.role is Role.STORAGE_CONTROL and any(abs(v - getattr(u, name)) > _AT_REST for name, v in outputs.items()):
-        raise ModelError(f"It changes its output with no disturbance{_at(u, model)}. A control must start at rest.")
+    for _ in range(len(values) + 1 if model.role is Role.STORAGE_CONTROL else 0):
+        if any(abs(value - getattr(u, name)) > _AT_REST for name, value in outputs.items()):
+            raise ModelError(f"It changes its output with no disturbance{_at(u, model)}. A control must start at rest.")
+        # A state may run freely, as a timer does, unless that reaches an output: each second takes it one block on.
+        moving = zip(values, rates, state_limits(model, start.parameters, values, named), strict=True)
+        values = [clip(value + rate * (abs(rate) > _AT_REST), *limits) for value, rate, limits in moving]
+        rates, outputs = _evaluated(model, start, values, named, u)
+
+
+def _evaluated(
+    model: Model, start: Start, values: list[float], named: Any, u: Signals
+) -> tuple[list[float], dict[str, complex]]:
+    rates, signals = evaluate(model, start.parameters, values, named)
+    outputs: dict[str, complex] = dict(signals)
+    if model.inject:
+        outputs["current"] = injected(model, start.parameters, values, named) - u.admittance * u.voltage
+    return rates, outputs
 
 
 def _at(u: Signals, model: Model) -> str:

@@ -84,10 +84,14 @@ def test_equations_that_do_not_compile_are_named_with_their_line(site, tmp_path)
         ({"output": "order + u[2]"}, "not subscriptable"),
         ({"output": "None"}, "must return p_order"),
         ({"output": "order + 0.001 * u.setting"}, "with no disturbance, at a setting of 100"),
+        ({"signal": "frequency + 0.001 * u.setting"}, "with no disturbance, at a setting of 100"),
+        ({"start": "Start(p, warnings='Careful.')"}, "tuple of sentences"),
+        ({"start": "Start(p, max_power=None)"}, "NoneType"),
         ({"start": "p"}, "must return a Start"),
         ({"start": "Start(p, {'respons': 0})"}, "respons, which is none of its states"),
         ({"start": "Start(p, {'response': math.nan})"}, "NaN for response"),
         ({"start": "{}['key']"}, "KeyError"),
+        ({"start": "__import__('sys').exit(1)"}, "SystemExit"),
         ({"more": ", links=lambda p: Links(p.BUS)"}, "no attribute 'BUS'"),
         ({"more": ", links=lambda p: 4"}, "must return a Links"),
     ],
@@ -96,6 +100,12 @@ def test_a_model_that_cannot_start_is_named(site, tmp_path, fault, cause):
     site(vendor=control(**fault))
     with pytest.raises(fsdstudio.InputError, match=f"acme of the plugin vendor: .*{cause}"):
         droop_study(tmp_path)
+
+
+def test_a_state_that_is_held_against_its_limit_is_at_rest(site, tmp_path):
+    held = "limited_lag(x.response, -u.setting * u.frequency - 0.1, p.Lag_s, 0.0, 1.0)"
+    site(vendor=control().replace("lag(x.response, -u.setting * u.frequency, p.Lag_s)", held))
+    assert droop_study(tmp_path).devices[0].control == "acme"
 
 
 @pytest.mark.parametrize(
@@ -150,6 +160,7 @@ def with_solver(**options):
     ("body", "cause"),
     [
         ("raise SolverError(repr(options))", "Options(effort=3)"),
+        ("raise SystemExit('no licence')", "no licence"),
         ("return [d.set_value(math.nan, skip_validation=True) for d in model.d.values()]", "not a number"),
     ],
 )
