@@ -7,8 +7,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from fsdstudio.grid.dynamics.element import Element, Reach, terminal
+from fsdstudio.grid.dynamics.element import Element, Reach, constant_power, terminal
 from fsdstudio.grid.dynamics.units import StartedGrid
 from fsdstudio.grid.operating_point import Grid, Unit
 from fsdstudio.models.declaration import Role
@@ -27,6 +29,7 @@ def collapse(study: Study, started: StartedGrid) -> StartedGrid:
         for event in contingency.events
         if contingency.enabled and event.kind in _NEED_A_NETWORK
     )
+    _require_one_island(study, started.grid)
     full, pairs = started.grid, list(zip(started.grid.units, started.units, strict=True))
     units = tuple(replace(unit, node=0, power_mva=_output_mw(unit, element)) for unit, element in pairs)
     loads = tuple(replace(load, node=0, power_mva=load.power_mva.real) for load in full.loads)
@@ -54,6 +57,17 @@ def frame(grid: Grid) -> Element:
     )
 
 
+def _require_one_island(study: Study, grid: Grid) -> None:
+    """One speed for all would lend each island the inertia and the governors of the others."""
+    links = np.array([(one.nodes[0], node) for one in grid.branches for node in one.nodes], int).reshape(-1, 2)
+    graph = coo_array((np.ones(len(links)), tuple(links.T)), (len(grid.voltages),) * 2)
+    _, islands = connected_components(graph, directed=False)
+    first = grid.buses[0]
+    if apart := next((bus for bus in grid.buses if islands[bus.node] != islands[first.node]), None):
+        message = f"The uniform model has one frequency, but buses {first.number} and {apart.number} are not connected."
+        raise error(message, 'Use model = "network", or a network of one island.', study.place_of("simulation.model"))
+
+
 def _output_mw(unit: Unit, element: Element) -> float:
     return element.signals.pm * unit.base_mva if element.is_machine else unit.power_mva.real
 
@@ -61,7 +75,7 @@ def _output_mw(unit: Unit, element: Element) -> float:
 def _unit(unit: Unit, full: Element, grid: Grid) -> Element:
     element = terminal(full.name, 0, unit.power_mva, unit.base_mva, grid)
     if not full.is_machine:
-        return element  # an admittance, at a voltage that never moves
+        return constant_power(element)
     machine = full.parts[0].start
     if math.isinf(machine.inertia_s):
         raise error("The uniform model cannot hold an infinite bus.", "Give the unit its inertia.", element=full.name)

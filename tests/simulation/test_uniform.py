@@ -4,7 +4,7 @@ from scipy.integrate import solve_ivp
 
 import fsdstudio
 from tests.classical_grid import classical
-from tests.small_studies import event
+from tests.small_studies import GENROU, event, raw, study, three_buses
 
 
 def test_the_ten_unit_system_follows_its_block_diagram():
@@ -31,8 +31,8 @@ def test_the_ten_unit_system_follows_its_block_diagram():
 
 
 def test_a_trip_takes_its_inertia_and_governor_with_it(tmp_path):
-    study = classical(tmp_path, [event("trip_generator", bus=2)], model="uniform", duration_s=60)
-    traces = fsdstudio.simulate(study, "event")
+    loaded = classical(tmp_path, [event("trip_generator", bus=2)], model="uniform", duration_s=60)
+    traces = fsdstudio.simulate(loaded, "event")
     assert (traces["frequency_hz:5"][1] - 60) / traces.time_s[1] == pytest.approx(-60 * 300 / (2 * 5300), rel=0.005)
     assert traces["frequency_hz:5"].iloc[-1] == pytest.approx(60 * (1 - 300 / (1000 / 0.05 + 5600)), abs=1e-4)
 
@@ -47,3 +47,21 @@ def test_it_lies_close_to_a_stiff_network_and_says_what_it_leaves_out(tmp_path):
 def test_events_that_need_a_network_are_refused(tmp_path):
     with pytest.raises(fsdstudio.InputError, match=r"line 2.*trip_branch"):
         classical(tmp_path, [event("trip_branch", bus=4, to_bus=5)], model="uniform")
+
+
+def test_islands_are_not_pooled(tmp_path):
+    units = [(1, 1, 100, 200, 0.25), (3, 1, 100, 9000, 0.25)]
+    network = raw(units, [(2, 100, 0), (4, 100, 0)], [(1, 2, 1, 0.05), (3, 4, 1, 0.05)])
+    network, step = network.replace("'B3',230,2", "'B3',230,3"), [event("load_step", bus=2, mw=20)]
+    with pytest.raises(fsdstudio.InputError, match="buses 1 and 3 are not connected"):
+        study(tmp_path, network, f"1 {GENROU} /\n3 {GENROU} /", step, model="uniform")
+
+
+def test_a_unit_that_is_no_machine_holds_its_output_until_it_trips(tmp_path):
+    trip = [event("trip_generator", bus=1, delay_s=1)]
+    loaded = study(tmp_path, three_buses(mw=30), f"2 {GENROU} /", trip, model="uniform", duration_s=2)
+    traces = fsdstudio.simulate(loaded, "event").set_index("time_s")
+    np.testing.assert_allclose(traces["pelec_pu:1:1"][:0.99], 0.3)
+    np.testing.assert_allclose(traces["pelec_pu:1:1"][1.01:], 0, atol=1e-12)
+    fallen_hz = 60 - np.interp(1.1, traces.index, traces["frequency_hz:3"])
+    assert fallen_hz == pytest.approx(0.1 * 60 * 30 / (2 * 4 * 600), rel=0.005)
