@@ -41,7 +41,7 @@ def build_device(device: Device, node: int, grid: Grid, options: Simulation) -> 
     if device.energy_mwh is not None:
         energy = energy_limit.Parameters(3600 * device.energy_mwh / base_mva)
         element = element.with_part(energy_limit.ENERGY_LIMIT, energy)
-    if device.voltage_gain_pu:
+    if device.voltage_gain_pu and device.available:
         lags = {name: value for name, value in parameters._asdict().items() if name in ("tf_s", "ts_s")}
         regulation = voltage_control.Parameters(device.voltage_gain_pu, **lags)
         element = element.with_part(voltage_control.VOLTAGE_CONTROL, regulation)

@@ -105,6 +105,12 @@ def test_voltage_control_uses_what_the_rating_leaves_after_active_power(tmp_path
     np.testing.assert_allclose(traces["reactive_mvar:a"], np.clip(order, -room, room), atol=0.02)
 
 
+def test_an_unavailable_device_does_not_control_voltage(tmp_path):
+    _, _, power, traces = run(tmp_path, 0, voltage_gain_pu=60, p_initial_mw=5, available="no")
+    np.testing.assert_allclose(power, 5, atol=1e-3)
+    np.testing.assert_allclose(traces["reactive_mvar:a"], 0, atol=1e-3)
+
+
 @pytest.mark.parametrize(("happening", "trigger_hz", "sign"), [(TRIP, 49.92, 1), (SHED, 50.05, -1)])
 def test_a_step_response_latches_and_then_waits_ramps_holds_and_ends(tmp_path, happening, trigger_hz, sign):
     cells = {"control": "step_response", "trigger_hz": trigger_hz, "delay_s": 0.3, "ramp_s": 1, "duration_s": 6}
