@@ -24,7 +24,7 @@ from fsdstudio.simulation.cautions import cautions
 from fsdstudio.simulation.flat_start import FlatStart, flat_start
 from fsdstudio.simulation.kernels import kernel
 from fsdstudio.simulation.network_simulator import NetworkSimulator
-from fsdstudio.simulation.system import build_system
+from fsdstudio.simulation.system import build_system, misfits
 from fsdstudio.simulation.uniform import collapse
 from fsdstudio.simulation.verdicts import bus_limits
 from fsdstudio.study.caveats import TYPICAL_DYNAMICS
@@ -50,6 +50,7 @@ class Prepared:
                 grid, self.net = _solved(study)
                 study, left_out = without_idle_trips(study, grid)
                 started = _start(study, grid, problems)
+                problems += misfits(study, started)
                 problems += left_out  # many, and less grave than a large unit that no contingency trips
         except InputError as failure:
             problems += failure.problems

@@ -16,6 +16,7 @@ from fsdstudio.simulation.network_simulator import NetworkSimulator
 from fsdstudio.simulation.scenario import Scenario
 from fsdstudio.simulation.system import build_system
 from fsdstudio.study.entries import Device
+from fsdstudio.study.revalidation import decisive
 from fsdstudio.study.schema import LIMIT_KEYS, Study
 from fsdstudio.study.spelling import suggestion
 
@@ -41,8 +42,11 @@ def site_values(
     study, limits = prepared.study, prepared.limits
     if isinstance(result, RobustResult):
         raise error("The result's prices are those of several snapshots.", "Give the result of solve for this study.")
-    if not result.limit_prices:
-        raise error("The result has no prices.", "Solve to a secure commitment, with a method other than exhaustive.")
+    if not isinstance(result, Result) or not result.limit_prices:
+        remedy = "Let a search finish secure, with a method other than exhaustive."
+        raise error("The result has no prices.", remedy)
+    if result._basis and decisive(result._basis.study) != decisive(prepared.asked):
+        raise error("The result is not of this study.", "Give the study that it was computed from, or solve again.")
     sites = limits.numbers.tolist() if buses is None else list(buses)
     if unknown := set(sites) - set(limits.numbers.tolist()):
         raise error(f"The grid has no energised bus {min(unknown)}.", "Give the network's own bus numbers.")
@@ -67,7 +71,9 @@ def site_values(
 
 def _newcomer(study: Study, like: str | None) -> Device:
     devices = {device.name: device for device in study.devices if device.setting_max}
-    if (model := devices.get(like or next(iter(devices), ""))) is None:
+    if not devices:
+        raise error("No device has a range of settings for a new one to copy.", "Give one a setting_max above 0.")
+    if (model := devices.get(like or next(iter(devices)))) is None:
         raise error(f"There is no device '{like}' with a range of settings.", suggestion(str(like), devices))
     room = {name: getattr(model, name) - model.p_initial_mw for name in ("p_min_mw", "p_max_mw", "p_initial_mw")}
     idle = {"setting_max": _NUDGE * model.setting_max, "voltage_gain_pu": 0.0, "rating_mva": None, "available": True}

@@ -19,7 +19,7 @@ from fsdstudio.problems import Place, Problem, error
 from fsdstudio.report.subject import Subject, simulated
 from fsdstudio.report.tables import NAMES, all_tables
 from fsdstudio.study.examples import STUDY_FILE
-from fsdstudio.study.revalidation import revalidated
+from fsdstudio.study.revalidation import decisive, revalidated
 from fsdstudio.study.schema import Study
 from fsdstudio.study.sources import source_files
 from fsdstudio.text_files import write_text
@@ -109,7 +109,7 @@ def _require_same(study: Study, record: Record) -> None:
     """A verdict must not be printed beside limits that it was not judged by."""
     asked = revalidated(study)
     computed = study_of(record.study, {"network": asked.case.network, "dynamics": asked.case.dynamics})  # type: ignore[dict-item]
-    if _decisive(asked) != _decisive(computed) or not _answers(record, computed):
+    if decisive(asked) != decisive(computed) or not _answers(record, computed):
         raise error("The result is not of this study.", "Give the study that it was computed from, or solve again.")
 
 
@@ -122,19 +122,6 @@ def _answers(record: Record, study: Study) -> bool:
     )
     covered = judged <= enabled if study.snapshot else judged == enabled
     return covered and list(map(offer, record.devices)) == list(map(offer, study.devices))
-
-
-def _decisive(study: Study) -> dict[str, object]:
-    """Without where things were read from."""
-    unplaced = {"__all__": {"place"}}
-    left_out = {
-        **dict.fromkeys(("file", "problems", "key_lines", "commitment", "title"), True),
-        "case": {"network", "dynamics"},
-        "devices": unplaced,
-        "bus_limits": unplaced,
-        "contingencies": {"__all__": {"events": unplaced}},
-    }
-    return study.model_dump(exclude=left_out)  # type: ignore[arg-type]
 
 
 def _write_tables(path: Path, subject: Subject) -> None:

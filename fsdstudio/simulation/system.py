@@ -1,13 +1,17 @@
 """Everything that a study simulates: its units, loads and devices, and what its contingencies switch."""
 
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fsdstudio.grid.dynamics.element import Element, constant_power, terminal
 from fsdstudio.grid.dynamics.units import StartedGrid
 from fsdstudio.grid.operating_point import Branch, Bus, Grid, Load, Unit
 from fsdstudio.models.declaration import Model, Role
 from fsdstudio.models.loads import static
-from fsdstudio.problems import error
+from fsdstudio.problems import InputError, Problem, error
+from fsdstudio.registry import storage_controls
 from fsdstudio.simulation import uniform
 from fsdstudio.simulation.devices import Sensor, build_device, build_sensor, probed_converter
 from fsdstudio.study.entries import Device, Event
@@ -95,6 +99,27 @@ def build_system(study: Study, started: StartedGrid) -> System:
     storage = dict.fromkeys([*devices.values(), *probed])
     elements = (*units.values(), *loads.values(), *fixed, *storage, *dormant, *filter(None, [frame]))
     return System(grid, elements, units, devices, actions, delays_s, sensors, probed, frame)
+
+
+def misfits(study: Study, started: StartedGrid) -> Iterator[Problem]:
+    """Every error of which `build_system` would raise the first, but for those that the cross-check finds."""
+    grid, controls = started.grid, storage_controls()
+    nodes = {bus.number: bus.node for bus in grid.buses}
+    units = {unit.name: element for unit, element in zip(grid.units, started.units, strict=True)}
+    builders: list[Callable[[], object]] = []
+    for device in study.devices:
+        if device.bus in nodes and device.control in controls:
+            builders.append(partial(build_device, device, nodes[device.bus], grid, study.simulation))
+        builders.append(partial(build_sensor, device, units, grid))
+    for event in (event for one in study.contingencies if one.enabled for event in one.events):
+        with suppress(InputError):
+            if event.kind == "step_vref" and isinstance(unit := target(event, study, grid), Unit):
+                builders.append(partial(_vref_step, event, units[unit.name]))
+    for build in builders:
+        try:
+            build()
+        except InputError as failure:
+            yield from failure.problems
 
 
 def _load(name: str, node: int, drawn_mva: complex, grid: Grid, options: Simulation) -> Element:

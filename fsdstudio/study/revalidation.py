@@ -31,3 +31,16 @@ def revalidated(study: Study) -> Study:
         if count > 1
     )
     return valid
+
+
+def decisive(study: Study) -> dict[str, object]:
+    """What a verdict depends on, without where things were read from."""
+    unplaced = {"__all__": {"place"}}
+    left_out = {
+        **dict.fromkeys(("file", "problems", "key_lines", "commitment", "title"), True),
+        "case": {"network", "dynamics"},
+        "devices": unplaced,
+        "bus_limits": unplaced,
+        "contingencies": {"__all__": {"events": unplaced}},
+    }
+    return study.model_dump(exclude=left_out)  # type: ignore[arg-type]

@@ -19,9 +19,7 @@ def read_commitment(path: Path | str, study: Study) -> dict[str, float]:
     """The settings in a CSV or XLSX file, as `check_settings` gives them."""
     table = read_table(Path(path), COLUMNS, "commitment")
     table.reject_repeats("name", "Give each device one row.")
-    names = {as_seen(device.name): device.name for device in study.devices}
-    typed = [(str(row.values["name"]), row.values["setting"], row.place) for row in table.rows if row.is_valid]
-    entries = [(names.get(as_seen(name), name), setting, place) for name, setting, place in typed]
+    entries = [(str(row.values["name"]), row.values["setting"], row.place) for row in table.rows if row.is_valid]
     return _checked(entries, study, table.problems)
 
 
@@ -33,9 +31,13 @@ def check_settings(mapping: Mapping[str, float], study: Study) -> dict[str, floa
 def _checked(entries: Iterable[tuple[str, object, Place]], study: Study, problems: list[Problem]) -> dict[str, float]:
     devices = {device.name: device for device in study.devices}
     settings = dict.fromkeys(devices, 0.0)
-    for name, setting, place in entries:
+    names, given = {as_seen(name): name for name in devices}, set()
+    for typed, setting, place in entries:
+        name = typed if typed in devices else names.get(as_seen(str(typed)), typed)
         if name not in devices:
             problems.append(Problem("error", f"There is no device {name!r}.", suggestion(str(name), devices), place))
+        elif name in given:
+            problems.append(Problem("error", "The device is named twice.", "Give it one setting.", place, name))
         elif isinstance(setting, bool) or not isinstance(setting, Real) or not math.isfinite(setting):
             problems.append(
                 Problem("error", f"The setting {shown(setting)} is not a number.", "Give one.", place, name)
@@ -44,6 +46,7 @@ def _checked(entries: Iterable[tuple[str, object, Place]], study: Study, problem
             problems.append(Problem("error", *objection, place, name))
         else:
             settings[name] = abs(float(setting))  # no −0.0
+        given.add(name)
     raise_errors(sorted(problems, key=lambda problem: problem.place.line or 0))
     return settings
 
