@@ -18,7 +18,7 @@ from fsdstudio.cli.terminal import Exit, Terminal
 from fsdstudio.cli.verify import verify
 from fsdstudio.cli.watch import watch
 from fsdstudio.cli.window import window, with_default_command
-from fsdstudio.problems import error
+from fsdstudio.problems import Place, Problem, error
 
 app = typer.Typer(
     help="Finds the cheapest commitment of fast storage that keeps a grid within its frequency and RoCoF limits.",
@@ -68,7 +68,7 @@ def assess(
 ) -> None:
     """Simulate every contingency, and say whether the grid is secure."""
     with Terminal(as_json) as terminal:
-        loaded = terminal.load(study)
+        loaded = terminal.load(study, commitment)
         assessment = fsdstudio.assess(loaded, commitment, progress=terminal.show, scheduler=scheduler)
         terminal.conclude(assessment, summaries.assessment(assessment, loaded))
         if metrics:
@@ -90,7 +90,7 @@ def simulate(
     with Terminal(as_json) as terminal:
         names = [name.strip() for name in channels.split(",") if name.strip()] if channels else None
         table = fsdstudio.simulate(
-            terminal.load(study), contingency, commitment, channels=names, progress=terminal.show
+            terminal.load(study, commitment), contingency, commitment, channels=names, progress=terminal.show
         )
         terminal.write(traces, table)
         terminal.warn(table.attrs["problems"])
@@ -121,7 +121,7 @@ def solve(
 ) -> None:
     """Find the cheapest commitment of storage that keeps the grid secure. Ctrl-C gives the best one so far."""
     with Terminal(as_json) as terminal:
-        loaded = terminal.load(study)
+        loaded = terminal.load(study, start)
         if siting and (method or loaded.commitment.method) == "exhaustive":
             raise error("Siting needs prices, which an exhaustive search does not give.", "Use another method.")
         if out:
@@ -140,8 +140,11 @@ def solve(
         terminal.conclude(result, summaries.result(result, loaded))
         if out:
             fsdstudio.save_result(result, out)
-        if siting and result.status == "secure" and not cancel.is_set():
+        if siting and result.limit_prices and not cancel.is_set():
             terminal.write(siting, fsdstudio.site_values(loaded, result, progress=terminal.show))
+        elif siting:
+            message = "It is not written, since siting needs the prices of a search that finishes secure."
+            terminal.warn([Problem("warning", message, place=Place(str(siting)))])
         if cancel.is_set():
             terminal.code = Exit.INTERRUPTED
 

@@ -64,6 +64,7 @@ class Terminal:
         )
         self._task = self._bar.add_task("", total=None)
         self._inputs: set[Path] = set()
+        self._commitment: Path | None = None
         self._stages: set[str] = set()
         self._diversion = redirect_stdout(sys.stderr)  # a library that prints must not spoil the JSON
 
@@ -96,13 +97,14 @@ class Terminal:
                 console.print(part)
         raise typer.Exit(self.code)
 
-    def load(self, study: str) -> "fsdstudio.Study":
+    def load(self, study: str, commitment: Path | None = None) -> "fsdstudio.Study":
+        """`write` then spares the study's files, and that of the commitment."""
         self.show(fsdstudio.Progress("Importing the study"))
         import_lightly()
         loaded = fsdstudio.load(study)
         from fsdstudio.study.sources import source_files
 
-        self._inputs = source_files(loaded)
+        self._inputs, self._commitment = source_files(loaded), commitment
         return loaded
 
     def show(self, progress: "fsdstudio.Progress") -> None:
@@ -164,6 +166,10 @@ class Terminal:
 
         if path.resolve() in self._inputs:
             raise error("This file is part of the study.", "Write to another one.", Place(str(path)))
+        if self._commitment and path.resolve() == self._commitment.resolve():
+            raise error("This file holds the commitment.", "Write to another one.", Place(str(path)))
+        if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+            raise error("This table is written as CSV.", "End its name with .csv.", Place(str(path)))
         if path.name in (RESULT_FILE, *TABLES) and result_file(path.parent):
             raise error("This file is part of a saved result.", "Write to another one.", Place(str(path)))
         write_csv(path, list(table.columns), table.itertuples(index=False))

@@ -164,3 +164,16 @@ def test_nor_are_a_saved_result_s(tmp_path):
     done = run("solve", folder(tmp_path), "--out", out, "--siting", out / "metrics.csv")
     assert done.exit_code == 2 and "part of a saved result" in done.stderr
     assert run("verify", out).exit_code == 0
+
+
+def test_output_spares_the_commitment_and_is_never_csv_under_a_workbook_s_name(tmp_path):
+    (settings := tmp_path / "settings.csv").write_text("name,setting\nfar,5\n")
+    for out in (settings, tmp_path / "metrics.xlsx"):
+        assert run("assess", folder(tmp_path), "--commitment", settings, "--metrics", out).exit_code == 2
+    assert settings.read_text() == "name,setting\nfar,5\n" and not (tmp_path / "metrics.xlsx").exists()
+
+
+def test_a_secure_search_that_is_cut_short_keeps_its_exit_code_without_siting(tmp_path):
+    (start := tmp_path / "start.csv").write_text("name,setting\nFSD-1,10\nFSD-2,8\n")
+    done = run("solve", "three-bus", "--start", start, "--time-limit", 1e-6, "--siting", tmp_path / "sites.csv")
+    assert done.exit_code == 0 and "It is not written" in done.stderr and not (tmp_path / "sites.csv").exists()
