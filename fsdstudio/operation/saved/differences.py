@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,8 @@ def differences(saved: SavedResult, fresh: Assessment) -> Iterator[str]:
         yield f"The verdict was saved as {_said(old.status)}, and is now {_said(fresh.status)}."
     if not math.isclose(old.cost, fresh.cost, rel_tol=1e-12):
         yield f"The cost was saved as {old.cost:,.12g}, and the settings cost {fresh.cost:,.12g}."
-    if len(old._devices) != len(fresh._devices) or not all(map(_alike, old._devices, fresh._devices)):
+    alike = partial(_alike, assessed=old.status != "not_assessed")
+    if len(old._devices) != len(fresh._devices) or not all(map(alike, old._devices, fresh._devices)):
         yield "The devices' costs or peak outputs are not as saved."
     yield from _summaries(saved)
     parts = ("nominal_hz", "numbers", "monitored", "limits")
@@ -38,10 +40,11 @@ def differences(saved: SavedResult, fresh: Assessment) -> Iterator[str]:
             yield from _of_run(was, now, fresh._limits.numbers.tolist())
 
 
-def _alike(was: DeviceUse, now: DeviceUse) -> bool:
+def _alike(was: DeviceUse, now: DeviceUse, assessed: bool) -> bool:
     parts = ("name", "bus", "control", "setting", "price", "cost")
     same_peak = abs((was.peak_mw or 0) - (now.peak_mw or 0)) <= _PEAK_TOLERANCE_MW
-    return same_peak and all(getattr(was, part) == getattr(now, part) for part in parts)
+    unknown_peak = was.peak_mw is None and not assessed
+    return (same_peak or unknown_peak) and all(getattr(was, part) == getattr(now, part) for part in parts)
 
 
 def _summaries(saved: SavedResult) -> Iterator[str]:
@@ -59,8 +62,8 @@ def _of_run(was: ContingencyRun, now: ContingencyRun, buses: list[int]) -> Itera
     if was.status != now.status:
         yield f"{was.name}: it was saved as {_said(was.status)}, and is now {_said(now.status)}."
     for metric, old, new in zip(METRICS, was.values, now.values, strict=True):
-        apart = np.flatnonzero(~np.isclose(old, new, rtol=0, atol=TOLERANCE, equal_nan=True)).tolist()
-        if apart:
+        unknown = np.isnan(old) & (was.status == "not_assessed")  # a search does not begin on a start that drifts
+        if apart := np.flatnonzero(~(np.isclose(old, new, rtol=0, atol=TOLERANCE, equal_nan=True) | unknown)).tolist():
             at = max(apart, key=lambda bus: np.nan_to_num(abs(old[bus] - new[bus]), nan=math.inf))
             before, after = ("unknown" if math.isnan(one[at]) else f"{one[at]:.6f}" for one in (old, new))
             yield f"{was.name}: {metric} at bus {buses[at]} was saved as {before}, and is now {after}."

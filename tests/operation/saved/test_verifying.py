@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 import fsdstudio
+from fsdstudio.simulation import flat_start
 from tests.operation.saved.folders import command, contents, document, forge, replace_in
 from tests.site_plugins import control, droop_study, site  # noqa: F401
 
@@ -21,6 +22,13 @@ def test_a_confirmed_failure_keeps_its_exit_code(own_study, tmp_path):
     assert command("solve", own_study, "--out", tmp_path / "out")[0] == 1
     code, facts = command("verify", tmp_path / "out")
     assert (code, facts["confirmed"], facts["status"]) == (1, True, "infeasible")
+
+
+def test_a_search_that_could_not_begin_is_confirmed_as_not_assessed(tmp_path, monkeypatch):
+    monkeypatch.setattr(flat_start, "FLAT_HZ", 0.0)  # no start is then flat
+    assert command("solve", "three-bus", "--out", tmp_path)[0] == 3
+    code, facts = command("verify", tmp_path)
+    assert (code, facts["confirmed"], facts["status"]) == (3, True, "not_assessed")
 
 
 @pytest.mark.parametrize("pattern", ["commitment.csv", "metrics.csv", "*/network-*", "*/dynamics-*", "result.json"])
