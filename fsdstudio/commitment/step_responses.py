@@ -32,15 +32,17 @@ class StepResponses:
 
         Near its trajectory the grid is almost time-invariant, so this is a convolution. `buses` index `self.buses`.
         """
-        rises_mw, (devices, segments, _) = rises_mva.real, rises_mva.shape
+        devices, segments, length = rises_mva.shape
         ages = min(self.hz_per_mw.shape[2] - 1, max(steps.max(), 1))
+        history = np.zeros((devices, segments, ages + length), np.float32)
+        history[..., ages:] = rises_mva.real
+        windows = sliding_window_view(history, ages, axis=2)  # the rises before each step, the oldest first
+        earlier = history[..., : steps.max() + 1].cumsum(axis=2)[..., steps]
         effects = np.zeros((len(buses), len(steps), devices, segments))
         for n in range(devices):
-            if (moving := rises_mw[n].any(axis=1)).any():
-                history = np.zeros((moving.sum(), ages + rises_mw.shape[2]), np.float32)
-                history[:, ages:] = rises_mw[n, moving]
-                rises = sliding_window_view(history, ages, axis=1)[:, steps]  # before each step, the oldest first
-                rises[..., 0] = history.cumsum(axis=1)[:, steps]
+            if len(moving := np.flatnonzero(history[n].any(axis=1))):
+                rises = windows[n][moving[:, None], steps]
+                rises[..., 0] = earlier[n, moving]
                 product = self.hz_per_mw[n, buses, ages:0:-1] @ rises.reshape(-1, ages).T
                 effects[:, :, n, moving] = product.reshape(len(buses), -1, len(steps)).swapaxes(1, 2)
         return effects + self.reactive.effects(rises_mva.imag, buses, steps) if self.reactive else effects
