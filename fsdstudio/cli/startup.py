@@ -14,8 +14,9 @@ def collect_rarely() -> None:
 
 
 def import_lightly() -> None:
-    """pandapower and Pyomo, without the plots and statistics that take half their time. Those still import later."""
-    stand_ins = {"matplotlib": None} | {name: ModuleType(name) for name in ("pandapower.estimation", "scipy.stats")}
+    """pandapower and Pyomo, without their slow plots, workbooks and statistics. Those still import later."""
+    empty = {name: ModuleType(name) for name in ("pandapower.estimation", "scipy.stats")}
+    stand_ins = {"matplotlib": None, "openpyxl": None} | empty
     hidden = {name: module for name, module in stand_ins.items() if name not in sys.modules}
     sys.modules.update(hidden)  # type: ignore[arg-type]
     try:
