@@ -2,6 +2,7 @@
 
 import copy
 import logging
+import pickle
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,14 +60,15 @@ def refusing(message: str, remedy: str, file: str | None) -> Iterator[None]:
 
 def empty_net() -> Net:
     """A copy of one that is made once, since making it takes longer than reading a small case."""
-    return copy.deepcopy(_empty_net())
+    return pickle.loads(_empty_net())
 
 
 @cache
-def _empty_net() -> Net:
+def _empty_net() -> bytes:
+    """Kept as bytes, because a live table would gather a weak reference to each of its copies."""
     from pandapower import create_empty_network
 
-    return create_empty_network(add_stdtypes=False)
+    return pickle.dumps(create_empty_network(add_stdtypes=False))
 
 
 @dataclass(frozen=True, eq=False)
