@@ -16,7 +16,7 @@ from fsdstudio.simulation.scenario import Scenario
 from fsdstudio.study.crosscheck import require_assessable
 from fsdstudio.study.schema import Study
 from fsdstudio.study.settings import check_settings, read_commitment
-from fsdstudio.study.spelling import as_seen, suggestion
+from fsdstudio.study.spelling import look_alike, suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -61,8 +61,7 @@ def simulate(
     prepared = prepare(study)
     study = prepared.study
     names = [one.name for one in study.contingencies]
-    if contingency not in names:
-        contingency = {as_seen(name): name for name in names}.get(as_seen(contingency), contingency)
+    contingency = look_alike(contingency, names)
     if contingency not in names:
         remedy = suggestion(contingency, names) if names else "Name a table of contingencies under [tables]."
         raise error(f"There is no contingency '{contingency}'.", remedy, study.place_of("tables.contingencies"))

@@ -11,7 +11,7 @@ from fsdstudio.problems import InputError, Problem, error
 from fsdstudio.simulation.layout import Layout
 from fsdstudio.simulation.scenario import Floats
 from fsdstudio.simulation.system import System
-from fsdstudio.study.spelling import as_seen
+from fsdstudio.study.spelling import look_alike
 
 _USUAL = ("frequency_hz", "rocof_hz_per_s", "voltage_pu", "speed_pu", "angle_deg", "efd_pu", "pelec_pu", "power_mw")
 
@@ -30,9 +30,8 @@ def all_channels(system: System, layout: Layout, step_s: float) -> dict[str, Cha
 def choose_channels(available: dict[str, Channel], names: Sequence[str] | None) -> list[str]:
     """A name without its place, such as `frequency_hz`, stands for every place. None is the usual kinds."""
     chosen, problems = [], []
-    alike = {as_seen(name): name for name in available}
     for typed in _USUAL if names is None else (name for name in names if name != "time_s"):
-        name = typed if typed in available else alike.get(as_seen(typed), typed)
+        name = look_alike(typed, available) if ":" in typed else typed  # a kind alone holds no name of the user's
         found = [name] if name in available else [one for one in available if one.startswith(f"{name}:")]
         if not found and names is not None:
             near = difflib.get_close_matches(name, available, cutoff=0.0)

@@ -8,7 +8,7 @@ from pathlib import Path
 from fsdstudio.problems import Place, Problem, raise_errors
 from fsdstudio.study.entries import Device
 from fsdstudio.study.schema import Study
-from fsdstudio.study.spelling import as_seen, suggestion
+from fsdstudio.study.spelling import look_alike, suggestion
 from fsdstudio.study.tables import Column, read_table
 from fsdstudio.study.validation import shown
 
@@ -31,9 +31,9 @@ def check_settings(mapping: Mapping[str, float], study: Study) -> dict[str, floa
 def _checked(entries: Iterable[tuple[str, object, Place]], study: Study, problems: list[Problem]) -> dict[str, float]:
     devices = {device.name: device for device in study.devices}
     settings = dict.fromkeys(devices, 0.0)
-    names, given = {as_seen(name): name for name in devices}, set()
+    given = set()
     for typed, setting, place in entries:
-        name = typed if typed in devices else names.get(as_seen(str(typed)), typed)
+        name = look_alike(typed, devices)
         if name not in devices:
             problems.append(Problem("error", f"There is no device {name!r}.", suggestion(str(name), devices), place))
         elif name in given:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from itertools import islice
 
@@ -22,6 +22,14 @@ def squeezed(name: str) -> str:
 def as_seen(name: str) -> str:
     """One form for names that look the same: an accent may follow its letter, and a space may be a no-break one."""
     return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def look_alike(name: str, known: Collection[str]) -> str:
+    """The known name that looks the same, or else `name` as it is."""
+    if name in known:
+        return name
+    seen = as_seen(str(name))
+    return next((one for one in known if as_seen(one) == seen), name)
 
 
 def meant(name: str, known: Iterable[str], synonyms: Mapping[str, str] | None = None) -> str | None:

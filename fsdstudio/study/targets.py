@@ -10,7 +10,7 @@ from fsdstudio.grid.operating_point import Branch, Bus, Grid, Load, Unit
 from fsdstudio.problems import InputError, Place, Problem, error
 from fsdstudio.study.entries import Device, Event
 from fsdstudio.study.schema import Study
-from fsdstudio.study.spelling import as_seen, listed, suggestion
+from fsdstudio.study.spelling import listed, look_alike, suggestion
 
 Target = Unit | Branch | Load | Device | Bus
 Equipment = TypeVar("Equipment", Unit, Branch, Load)
@@ -97,8 +97,7 @@ def _unit(event: Event, grid: Grid) -> Unit:
 def _device(event: Event, study: Study) -> Device:
     devices = {device.name: device for device in study.devices}
     name = event.id or ""
-    alike = (device for device in study.devices if as_seen(device.name) == as_seen(name))
-    if (device := devices.get(name) or next(alike, None)) is None:
+    if (device := devices.get(look_alike(name, devices))) is None:
         raise error(f"There is no device {name!r}.", suggestion(name, devices), event.place)
     if event.bus not in (None, device.bus):
         raise error(
