@@ -7,12 +7,11 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fsdstudio.grid.dynamics.element import Element, Reach, constant_power, terminal
 from fsdstudio.grid.dynamics.units import StartedGrid
 from fsdstudio.grid.operating_point import Grid, Unit
+from fsdstudio.grid.power_flow.circuit import components
 from fsdstudio.models.declaration import Role
 from fsdstudio.models.machines import coherent
 from fsdstudio.problems import Problem, error, raise_errors
@@ -60,9 +59,7 @@ def frame(grid: Grid) -> Element:
 def _require_one_island(study: Study, grid: Grid) -> None:
     """One speed for all would lend each island the inertia and the governors of the others."""
     links = np.array([(one.nodes[0], node) for one in grid.branches for node in one.nodes], int).reshape(-1, 2)
-    graph = coo_array((np.ones(len(links)), tuple(links.T)), (len(grid.voltages),) * 2)
-    _, islands = connected_components(graph, directed=False)
-    first = grid.buses[0]
+    islands, first = components(len(grid.voltages), links), grid.buses[0]
     if apart := next((bus for bus in grid.buses if islands[bus.node] != islands[first.node]), None):
         message = f"The uniform model has one frequency, but buses {first.number} and {apart.number} are not connected."
         raise error(message, 'Use model = "network", or a network of one island.', study.place_of("simulation.model"))

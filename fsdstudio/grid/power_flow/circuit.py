@@ -73,9 +73,9 @@ def build_circuit(network: Network, findings: Findings) -> Circuit:
     switched_on = np.ones(len(model.shunts), dtype=bool)
     switched_on[[model.point_of_bus[index] for index in net.bus.index[~net.bus.in_service]]] = False
     closed = model.closed & switched_on[model.ends].all(axis=1)
-    island = _components(len(switched_on), model.ends[closed])
+    island = components(len(switched_on), model.ends[closed])
     jumpers = closed & (abs(model.impedances) <= JUMPER_REACTANCE_PU * 1.001) & (abs(model.ratios - 1) < 1e-9)
-    busbar = _components(len(switched_on), model.ends[jumpers])
+    busbar = components(len(switched_on), model.ends[jumpers])
     sources = with_slacks(sources, switched_on, island, busbar, findings)
     energised = np.isin(island, [island[source.node] for source in sources if source.slack]) & switched_on
     if not energised.any():
@@ -138,7 +138,7 @@ def build_circuit(network: Network, findings: Findings) -> Circuit:
     )
 
 
-def _components(size: int, ends: Indices) -> Indices:
+def components(size: int, ends: Indices) -> Indices:
     graph = sparse.coo_matrix((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(size, size))
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
