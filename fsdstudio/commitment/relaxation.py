@@ -15,6 +15,8 @@ from fsdstudio.simulation.scenario import Floats
 from fsdstudio.simulation.verdicts import METRICS
 from fsdstudio.solvers.declaration import SolverError
 
+_TIME_LIMIT_S = 20.0
+
 
 class Relaxed(NamedTuple):
     cost: float
@@ -60,7 +62,7 @@ def _blends(problem: Linearisation, catalog: Catalog, settings: Floats) -> Any:
     costs = np.append(cost_scale(catalog) * catalog.prices[:, None] * knots, [shortfall_price(catalog)] * len(METRICS))
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option, value in {"output_flag": False, "threads": 1}.items():
+    for option, value in {"output_flag": False, "threads": 1, "time_limit": _TIME_LIMIT_S}.items():
         highs.setOptionValue(option, value)
     highs.addVars(len(costs), np.zeros(len(costs)), np.append(most, [np.inf] * len(METRICS)))
     highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
