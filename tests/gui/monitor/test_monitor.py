@@ -64,6 +64,7 @@ def test_a_verdict_is_green_only_while_it_is_current(user, room, monitor, monkey
     release.set()
     room.drop("later.raw", network(64))  # the clock has gone back, which may end the old answer for good
     user.wait(lambda: monitor.banner.state == "secure" and "later.raw" in monitor.banner.detail.text())
+    shows("secure")
 
     room.drop("one.raw", "1\n2\n3\nQ\n")
     shows("bad_input")
